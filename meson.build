@@ -1,0 +1,37 @@
+project(
+  'eved',
+  'cpp',
+  'c',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>=1.0',
+  default_options: ['cpp_std=c++20', 'c_std=c11', 'warning_level=3', 'werror=true', 'optimization=2', 'debug=false'],
+)
+
+add_project_arguments(
+  '-Wconversion',
+  '-Wno-sign-conversion',
+  '-Wshadow',
+  '-Wformat=2',
+  '-Wimplicit-fallthrough',
+  '-Wno-missing-field-initializers',
+  '-DEVED_VERSION="@0@"'.format(meson.project_version()),
+  language: ['c', 'cpp'],
+)
+add_project_arguments('-Wnon-virtual-dtor', '-Woverloaded-virtual', '-Wold-style-cast', language: 'cpp')
+
+threads_dep = dependency('threads')
+fmt_dep = dependency('fmt')
+png_dep = dependency('libpng', include_type: 'system')
+zlib_dep = dependency('zlib')
+jpeg_dep = dependency('libjpeg')
+cli11_dep = dependency('CLI11')
+json_dep = dependency('nlohmann_json')
+boost_dep = dependency('boost', version: '>=1.81')
+
+subdir('protocol')
+foreach part : ['daemon', 'clients', 'simulator']
+  if get_option(part)
+    subdir(part)
+  endif
+endforeach
