@@ -1,0 +1,49 @@
+// What is fixed about a simulated module: its chip, what is wired to it, and how fast it works.
+#pragma once
+
+#include "protocol/chips.hpp"
+
+#include <chrono>
+#include <string>
+#include <utility>
+
+namespace eve::sim {
+
+// Since the simulation began.
+using Time = std::chrono::nanoseconds;
+inline constexpr Time never = Time::max();
+
+// How long `amount` takes at `rate` a second. At a rate of 0 it takes no time.
+inline Time duration_of(double amount, double rate)
+{
+    return rate > 0 ? Time(static_cast<Time::rep>(amount / rate * 1e9)) : Time{};
+}
+
+inline double seconds(Time time)
+{
+    return std::chrono::duration<double>(time).count();
+}
+
+// Bytes written, or pixels for images, a second.
+struct CoprocessorRates {
+    double copy = 0;
+    double inflate = 0;
+    double image = 0;
+    double flash = 0;
+};
+
+struct Board {
+    const Model* model = nullptr;
+    bool crystal = true;
+    int i2c_address = -1; // any of 0x20..0x27
+    int boot_ms = 50;
+    double refresh_hz = 0; // from the timing registers
+    CoprocessorRates rates;
+    bool touch_skew = false;
+    bool goodix = false;
+    std::string flash_file;
+    std::uint32_t flash_mib = 8; // of a file that does not exist yet
+    std::string wav_file;
+};
+
+} // namespace eve::sim

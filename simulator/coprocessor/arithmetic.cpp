@@ -1,0 +1,118 @@
+#include "simulator/coprocessor/arithmetic.hpp"
+
+#include <cmath>
+#include <numbers>
+
+namespace eve::sim {
+namespace {
+
+std::int32_t wrapped(std::int64_t value)
+{
+    return static_cast<std::int32_t>(value);
+}
+
+std::int32_t product(std::int64_t a, std::int64_t b)
+{
+    return wrapped(a * b >> 16);
+}
+
+// FT8xx: 1024 steps to the turn.
+int tabled_sine(int angle)
+{
+    return static_cast<int>(32767 * std::sin(((angle & 0xffff) >> 6) * std::numbers::pi / 512));
+}
+
+// BT81x: a polynomial about the nearest quarter turn.
+int polynomial_sine(int angle)
+{
+    const int quarter = (quarter_turn / 2 - angle) & 0xc000;
+    const int x = static_cast<std::int16_t>(-angle - quarter);
+    const int square = x * x >> 12;
+    const int value = (quarter & quarter_turn) != 0
+                          ? 32767 + (square * ((square * 0x0fbd >> 16) - 0x4ee9) >> 15)
+                          : x * (0x6486 - (square * (0x2953 - (square * 0x04f8 >> 16)) >> 16)) >> 13;
+    return (quarter & 2 * quarter_turn) != 0 ? value : -value;
+}
+
+} // namespace
+
+std::int32_t divide(std::int64_t dividend, std::int64_t divisor)
+{
+    if (divisor == 0) {
+        return dividend < 0 ? 1 : -1;
+    }
+    return wrapped(dividend / divisor);
+}
+
+int sine(Generation generation, int angle)
+{
+    return generation >= Generation::eve3 ? polynomial_sine(angle & 0xffff) : tabled_sine(angle);
+}
+
+int cosine(Generation generation, int angle)
+{
+    return sine(generation, (angle & 0xffff) + quarter_turn);
+}
+
+std::uint16_t angle_of(Point offset)
+{
+    const int across = std::abs(offset.x);
+    const int down = std::abs(offset.y);
+    const auto octant = [](int shorter, int longer) {
+        return static_cast<int>(std::atan2(shorter, longer) * 4 / std::numbers::pi * 8191.45);
+    };
+    int angle = across < down || (across == down && down > 0) ? octant(across, down) : 0x3fff - octant(down, across);
+    angle = offset.y < 0 ? 2 * 0x3fff - angle : angle;
+    return static_cast<std::uint16_t>(offset.x > 0 || (offset.x == 0 && offset.y <= 0) ? 0xffff - angle : angle);
+}
+
+Fit fit_affine(const Triangle& from, const Triangle& to, int unit)
+{
+    // Unsigned, so that absurd corners wrap instead of overflowing.
+    using Wide = std::uint64_t;
+    const auto& [p, q, r] = from;
+    const auto cross = [](Wide a, Wide b, Wide c, Wide d) { return a * d - b * c; };
+    const auto less = [](int a, int b) { return static_cast<Wide>(a) - static_cast<Wide>(b); };
+    const auto area = static_cast<std::int64_t>(cross(less(p.x, r.x), less(q.x, r.x), less(p.y, r.y), less(q.y, r.y)));
+    const auto scaled = [&](Wide sum) { return divide(static_cast<std::int64_t>(sum * unit), area); };
+    Fit fit{{}, area != 0};
+    auto* out = fit.map.begin();
+    for (const auto axis : {&Point::x, &Point::y}) {
+        const int s = to[0].*axis;
+        const int t = to[1].*axis;
+        const int u = to[2].*axis;
+        *out++ = scaled(cross(less(s, u), less(t, u), less(p.y, r.y), less(q.y, r.y)));
+        *out++ = scaled(cross(less(p.x, r.x), less(q.x, r.x), less(s, u), less(t, u)));
+        *out++ = scaled(p.y * cross(r.x, q.x, u, t) + q.y * cross(p.x, r.x, s, u) + r.y * cross(q.x, p.x, t, s));
+    }
+    return fit;
+}
+
+void Matrix::translate(std::int32_t x, std::int32_t y)
+{
+    values[2] = wrapped(std::int64_t{values[2]} - x);
+    values[5] = wrapped(std::int64_t{values[5]} - y);
+}
+
+void Matrix::scale(std::int32_t x, std::int32_t y)
+{
+    // The reciprocal of 1/65536 does not fit, and comes out as that of 0.
+    const auto reciprocal = [](std::int32_t value) { return value == 1 ? -1 : divide(std::int64_t{1} << 32, value); };
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        values[i] = product(values[i], reciprocal(i < 3 ? x : y));
+    }
+}
+
+void Matrix::rotate(Generation generation, int angle)
+{
+    const int s = 2 * sine(generation, angle);
+    const int c = 2 * cosine(generation, angle);
+    for (std::size_t i = 0; i < 3; ++i) {
+        const std::int32_t upper = values[i];
+        const std::int32_t lower = values[i + 3];
+        values[i] = wrapped(std::int64_t{product(upper, c)} + product(lower, s));
+        values[i + 3] = wrapped(std::int64_t{product(upper, -s)} + product(lower, c));
+    }
+}
+
+} // namespace eve::sim

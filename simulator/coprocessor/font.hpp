@@ -1,0 +1,47 @@
+// A font's metric block in the chip's memory, legacy or extended.
+#pragma once
+
+#include "simulator/coprocessor/firmware.hpp"
+
+namespace eve::sim {
+
+class Font {
+public:
+    Font(const Firmware& firmware, std::uint32_t handle, std::uint32_t address);
+    // The font that a command names. Throws Fault on BT81x if there is none.
+    static Font named(const Firmware& firmware, int handle);
+
+    std::uint32_t handle() const { return handle_; }
+    int width() const { return static_cast<int>(header_.width); }
+    int height() const { return static_cast<int>(header_.height); }
+    int advance(char32_t code) const;
+    int advance(std::u32string_view text) const;
+
+    // Extended fonts keep each 128 characters in a bitmap of their own.
+    std::optional<std::uint32_t> page_source(char32_t code) const;
+    void emit_handle(Firmware& firmware, std::uint32_t first_character) const;
+
+private:
+    struct ExtendedHeader {
+        std::uint32_t signature;
+        std::uint32_t size;
+        std::uint32_t format;
+        std::uint32_t swizzle;
+        std::uint32_t stride;
+        std::uint32_t rows;
+        std::uint32_t width;
+        std::uint32_t height;
+        std::uint32_t glyphs;
+        std::uint32_t characters;
+    };
+
+    std::uint32_t table_entry(std::uint32_t index) const;
+
+    const Memory& memory_;
+    std::uint32_t handle_;
+    std::uint32_t address_;
+    ExtendedHeader header_; // made up for a legacy font
+    bool extended_;
+};
+
+} // namespace eve::sim

@@ -1,0 +1,89 @@
+astcenc_dep = declare_dependency(
+  dependencies: meson.get_compiler('cpp').find_library('astcenc', has_headers: 'astcenc.h'),
+  compile_args: '-DASTCENC_DYNAMIC_LIBRARY',
+)
+evesim_deps = [
+  protocol_dep,
+  jpeg_dep,
+  png_dep,
+  zlib_dep,
+  dependency('fontconfig', include_type: 'system'),
+  dependency('freetype2', include_type: 'system'),
+  dependency('sndfile', include_type: 'system'),
+]
+
+# The pixel loops rely on the vectorizer.
+evesim_render = static_library(
+  'render',
+  'render/astc.cpp',
+  'render/line_buffer.cpp',
+  'render/line_cost.cpp',
+  'render/renderer.cpp',
+  'render/sampler.cpp',
+  'render/scene.cpp',
+  'render/shapes.cpp',
+  cpp_args: ['-fno-math-errno', '-ftree-vectorize'],
+  dependencies: [evesim_deps, astcenc_dep],
+)
+
+evesim_page = configure_file(
+  input: 'tool/page.hpp.in',
+  output: 'page.hpp',
+  configuration: {'PAGE': import('fs').read('tool/page.html')},
+)
+
+# Optimizing Beast, CLI11 and the JSON library would double the build time, and none of them is on a hot path.
+evesim_tool = static_library(
+  'tool',
+  'tool/control.cpp',
+  'tool/main.cpp',
+  'tool/server.cpp',
+  evesim_page,
+  override_options: ['optimization=0'],
+  dependencies: [evesim_deps, boost_dep, cli11_dep, json_dep, threads_dep],
+)
+
+evesim = executable(
+  'evesim',
+  'chip/audio.cpp',
+  'chip/breaches.cpp',
+  'chip/chip.cpp',
+  'chip/core.cpp',
+  'chip/display.cpp',
+  'chip/engines.cpp',
+  'chip/flash.cpp',
+  'chip/host_port.cpp',
+  'chip/memory.cpp',
+  'chip/pins.cpp',
+  'chip/rom_fonts.cpp',
+  'chip/rom_glyphs.cpp',
+  'chip/timing_rules.cpp',
+  'chip/touch.cpp',
+  'coprocessor/animation_commands.cpp',
+  'coprocessor/arithmetic.cpp',
+  'coprocessor/bars.cpp',
+  'coprocessor/buttons.cpp',
+  'coprocessor/control_commands.cpp',
+  'coprocessor/coprocessor.cpp',
+  'coprocessor/dials.cpp',
+  'coprocessor/drawing_commands.cpp',
+  'coprocessor/firmware.cpp',
+  'coprocessor/flash_commands.cpp',
+  'coprocessor/font.cpp',
+  'coprocessor/format_string.cpp',
+  'coprocessor/gradients.cpp',
+  'coprocessor/image_commands.cpp',
+  'coprocessor/image_file.cpp',
+  'coprocessor/input.cpp',
+  'coprocessor/memory_commands.cpp',
+  'coprocessor/painter.cpp',
+  'coprocessor/screen_commands.cpp',
+  'coprocessor/trackers.cpp',
+  'coprocessor/video.cpp',
+  'tool/bus_link.cpp',
+  'tool/page_feed.cpp',
+  'tool/player.cpp',
+  link_with: [evesim_tool, evesim_render],
+  dependencies: [evesim_deps, threads_dep],
+  install: true,
+)
