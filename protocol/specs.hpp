@@ -26,6 +26,7 @@ struct WordSpec {
     std::string_view name;
     Op id;
     Generations generations;
+    std::uint32_t mask; // the bits that have a meaning
     // Only for words of the graphics context. The scissor's is in the encoding of FT81x and later.
     std::optional<std::uint32_t> initial;
 };

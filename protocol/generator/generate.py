@@ -4,6 +4,7 @@ from pathlib import Path
 
 import builder
 import headers
+import manual
 
 HEADERS = {
     "commands.hpp": headers.commands,
@@ -16,8 +17,14 @@ HEADERS = {
 
 def main() -> None:
     output = Path(sys.argv[1])
-    lines = ["// Generated from eved's command tables. NOLINTBEGIN", *HEADERS[output.name](), "// NOLINTEND"]
-    output.write_text("\n".join(lines) + "\n")
+    if output.name == "commands.md":
+        lines = list(manual.commands())
+    else:
+        lines = ["// Generated from eved's command tables. NOLINTBEGIN", *HEADERS[output.name](), "// NOLINTEND"]
+    text = "\n".join(lines) + "\n"
+    # An untouched file rebuilds nothing.
+    if not output.exists() or output.read_text() != text:
+        output.write_text(text)
 
 
 if __name__ == "__main__":

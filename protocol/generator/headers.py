@@ -68,7 +68,9 @@ def words() -> Iterator[str]:
         yield "inline constexpr std::array word_specs{"
         for word in tables.words():
             default = "std::nullopt" if word.default is None else f"{word.opcode << 24 | word.default:#x}U"
-            yield f'    WordSpec{{"{word.name}", Op::{snake(word.name)}, {_span(word.generations)}, {default}}},'
+            mask = word.opcode << 24 | sum((1 << field.bits) - 1 << field.shift for field in word.fields)
+            yield (f'    WordSpec{{"{word.name}", Op::{snake(word.name)}, {_span(word.generations)}, '
+                   f'{mask:#x}U, {default}}},')
         yield "};"
         yield "inline const WordSpec* find_word(Op op) { return find_spec<word_specs>(op); }"
         yield "namespace dl {"

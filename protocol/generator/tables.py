@@ -22,6 +22,8 @@ class Word:
     fields: list[Field]
     ft80x_fields: list[Field]
     default: int | None
+    fate: str
+    note: str
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,8 @@ def _argument(text: str) -> Argument:
 
 def words() -> list[Word]:
     return [Word(row["name"], int(row["opcode"], 16), generations(row["generations"]), _fields(row["fields"]),
-                 _fields(row["ft80x_fields"]), int(row["default"], 16) if row["default"] else None)
+                 _fields(row["ft80x_fields"]), int(row["default"], 16) if row["default"] else None,
+                 row["fate"], row["note"])
             for row in rows("display_list.tsv")]
 
 

@@ -1,0 +1,54 @@
+#include "clients/evectl/layer_options.hpp"
+
+#include "protocol/text_file.hpp"
+
+#include <array>
+#include <charconv>
+#include <eved.hpp>
+#include <fmt/core.h>
+
+namespace evectl {
+namespace {
+
+// Width, height, x and y. The position may be left out.
+std::array<int, 4> parse_rect(const std::string& text)
+{
+    const std::string lower = eve::lower_case(eve::trim(text));
+    std::string_view rest = lower;
+    const auto take = [&](std::string_view prefix) {
+        const bool found = rest.starts_with(prefix);
+        rest.remove_prefix(found ? prefix.size() : 0);
+        return found;
+    };
+    const auto number = [&](int& value) {
+        const auto [end, error] = std::from_chars(rest.begin(), rest.end(), value);
+        rest.remove_prefix(end - rest.begin());
+        return error == std::errc{};
+    };
+    const auto offset = [&](int& value) { return (take("+") || rest.starts_with('-')) && number(value); };
+
+    std::array<int, 4> rect{};
+    const bool has_size = number(rect[0]) && take("x") && number(rect[1]);
+    if (!has_size || !(rest.empty() || (offset(rect[2]) && offset(rect[3]) && rest.empty()))) {
+        throw std::runtime_error(fmt::format("--rect \"{}\" is not WxH+X+Y, such as 800x40+0+0", text));
+    }
+    return rect;
+}
+
+} // namespace
+
+eved::Layer open_layer(const std::string& name, const LayerOptions& options)
+{
+    const auto [width, height, x, y] = options.rect ? parse_rect(*options.rect) : std::array<int, 4>{};
+    eved::Layer layer(name);
+    if (options.rect) {
+        layer.set_rect(x, y, width, height);
+    }
+    layer.set_z(options.z);
+    if (options.input != "shared") {
+        layer.set_input_mode(options.input == "pass" ? EVED_INPUT_PASS : EVED_INPUT_EXCLUSIVE);
+    }
+    return layer;
+}
+
+} // namespace evectl

@@ -1,0 +1,54 @@
+#include "clients/evectl/commands.hpp"
+#include "protocol/png_file.hpp"
+
+#include <eved.hpp>
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+namespace evectl {
+
+void print_status(bool as_json)
+{
+    const auto status = nlohmann::ordered_json::parse(eved::Layer("evectl status").status());
+    if (as_json) {
+        fmt::print("{}\n", status.dump(2));
+        return;
+    }
+    const auto text = [](const auto& object, const char* key) {
+        const auto& value = object.at(key);
+        return value.is_string() ? value.template get<std::string>() : value.dump();
+    };
+    const auto field = [&](const char* key) { return text(status, key); };
+    const auto counter = [&](const char* key) { return text(status.at("counters"), key); };
+
+    fmt::print("Health     {}{}{}\n", field("health"), field("problem").empty() ? "" : ": ", field("problem"));
+    fmt::print("Chip       {}\n", field("chip").empty() ? "none found" : field("chip"));
+    fmt::print("Panel      {}, {}x{}, rotation {}\n", field("panel").empty() ? "custom" : field("panel"),
+               field("width"), field("height"), field("rotation"));
+    fmt::print("Touch      {}\n", field("touch"));
+    fmt::print("Power      {}, brightness {} %\n", field("power"), field("brightness"));
+    fmt::print("Counters   {} frames, {} boots, {} chip failures, {} coprocessor faults\n", counter("frames"),
+               counter("boots"), counter("chip_failures"), counter("coprocessor_faults"));
+    fmt::print("Bus        {} bytes in {} calls\n", counter("bus_bytes"), counter("bus_calls"));
+    if (status.at("layers").empty()) {
+        fmt::print("Layers     none\n");
+        return;
+    }
+    constexpr std::string_view row = "{:>5}  {:<18} {:<10} {:<10} {:>5} {:>8} {:>7}  {}\n";
+    fmt::print("\n");
+    fmt::print(row, "Z", "RECT", "STATE", "INPUT", "WORDS", "RAM", "PID", "NAME");
+    for (const auto& layer : status.at("layers")) {
+        const std::string rect = fmt::format("{}x{}{:+}{:+}", text(layer, "width"), text(layer, "height"),
+                                             layer.at("x").get<int>(), layer.at("y").get<int>());
+        fmt::print(row, text(layer, "z"), rect, text(layer, "visibility"), text(layer, "input"),
+                   text(layer, "list_words"), text(layer, "ram_bytes"), text(layer, "pid"), text(layer, "name"));
+    }
+}
+
+void save_screenshot(const std::string& path)
+{
+    const eved::Screenshot shot = eved::Layer("evectl screenshot").screenshot();
+    eve::write_png(path, shot.width, shot.height, shot.rgb);
+}
+
+} // namespace evectl

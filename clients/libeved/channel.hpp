@@ -1,0 +1,48 @@
+// Whole messages over a socket that never blocks.
+#pragma once
+
+#include "eved.h"
+#include "protocol/fd.hpp"
+#include "protocol/wire.hpp"
+
+#include <optional>
+#include <stdexcept>
+
+namespace eve::library {
+
+class Failure : public std::runtime_error {
+public:
+    Failure(eved_error kind, const std::string& message, long at = -1)
+        : std::runtime_error(message), error(kind), offset(at)
+    {
+    }
+
+    eved_error error;
+    long offset;
+};
+
+struct Message {
+    wire::Header header;
+    Bytes payload;
+};
+
+// Throws EVED_ERROR_DISCONNECTED when eved is not there, or goes.
+class Channel {
+public:
+    explicit Channel(const std::string& path);
+
+    int fd() const { return socket_.get(); }
+    // Stops early if eved has closed the connection, so that receive() can still find its reason.
+    void send(wire::Type type, std::uint32_t serial, ByteView fixed, ByteView rest = {});
+    // Reads no further than the end of the message, so the descriptor stays readable while there are more.
+    std::optional<Message> receive();
+    Message await();
+
+private:
+    bool fill(std::size_t size);
+
+    Fd socket_;
+    Bytes input_;
+};
+
+} // namespace eve::library

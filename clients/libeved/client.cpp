@@ -1,0 +1,315 @@
+#include "clients/libeved/client.hpp"
+
+#include "protocol/chips.hpp"
+
+#include <chrono>
+#include <poll.h>
+#include <sys/epoll.h>
+#include <sys/eventfd.h>
+#include <sys/timerfd.h>
+
+namespace eve::library {
+namespace {
+
+constexpr long retry_ns = 200'000'000;
+
+int checked(int result)
+{
+    if (result < 0) {
+        throw Failure(EVED_ERROR_SYSTEM, "cannot set up the connection: " + error_text());
+    }
+    return result;
+}
+
+void watch(const Fd& poller, int fd)
+{
+    epoll_event event{.events = EPOLLIN, .data = {}};
+    checked(epoll_ctl(poller.get(), EPOLL_CTL_ADD, fd, &event));
+}
+
+void set_ticking(const Fd& timer, bool ticking)
+{
+    const timespec period{0, ticking ? retry_ns : 0};
+    const itimerspec setting{period, period};
+    timerfd_settime(timer.get(), 0, &setting, nullptr);
+}
+
+// True if the timer or event counter had fired.
+bool drain(const Fd& fd)
+{
+    std::uint64_t count = 0;
+    return read(fd.get(), &count, sizeof count) > 0;
+}
+
+Failure failure_in(const Message& refusal)
+{
+    const auto [error, offset] = load<wire::Refused>(refusal.payload);
+    const std::string_view text =
+        as_text(refusal.payload).substr(std::min(sizeof(wire::Refused), refusal.payload.size()));
+    const bool known = error >= wire::Error::malformed && error <= wire::Error::no_chip;
+    return {known ? static_cast<eved_error>(error) : EVED_ERROR_INVALID, std::string(text),
+            offset == wire::no_offset ? -1 : static_cast<long>(offset)};
+}
+
+Failure away()
+{
+    return {EVED_ERROR_DISCONNECTED, "eved is away; the library reconnects, and then gives EVED_EVENT_RESET"};
+}
+
+} // namespace
+
+Client::Client(std::string name, std::string path)
+    : name_(std::move(name)), path_(std::move(path)), news_(checked(epoll_create1(EPOLL_CLOEXEC))),
+      poller_(checked(epoll_create1(EPOLL_CLOEXEC))),
+      retry_timer_(checked(timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK))),
+      events_ready_(checked(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)))
+{
+    watch(news_, retry_timer_.get());
+    watch(poller_, news_.get());
+    watch(poller_, events_ready_.get());
+    greet();
+    welcomed(channel_->await());
+    // Without a chip too, so that requests get eved's own explanation.
+    state_ = State::ready;
+}
+
+void Client::greet()
+{
+    channel_.emplace(path_);
+    watch(news_, channel_->fd());
+    set_ticking(retry_timer_, false);
+    state_ = State::greeting;
+    const std::string_view name = std::string_view(name_).substr(0, wire::max_name_bytes);
+    channel_->send(wire::Type::hello, ++serial_, bytes_of(wire::Hello{wire::magic, wire::version}), contents_of(name));
+}
+
+void Client::welcomed(const Message& welcome)
+{
+    if (welcome.header.type != wire::Type::welcome) {
+        throw failure_in(welcome);
+    }
+    const auto info = load<wire::Welcome>(welcome.payload);
+    const Model* model =
+        info.chip_id == wire::no_chip_id ? nullptr : find_model(static_cast<std::uint8_t>(info.chip_id));
+    display_ = {model ? model->name.data() : "",
+                static_cast<int>(info.generation),
+                static_cast<int>(info.width),
+                static_cast<int>(info.height),
+                static_cast<int>(info.fingers),
+                info.ram_bytes,
+                info.frame_period_us};
+    // eved closes such a connection when the chip appears.
+    state_ = info.chip_id == wire::no_chip_id ? State::no_chip : State::ready;
+}
+
+void Client::lose_connection()
+{
+    if (channel_) {
+        // A forked child may hold the socket open, and so in the set.
+        epoll_ctl(news_.get(), EPOLL_CTL_DEL, channel_->fd(), nullptr);
+    }
+    channel_.reset();
+    state_ = State::away;
+    awaits_shown_ = false;
+    set_ticking(retry_timer_, true);
+    for (auto& touch : touching_) {
+        if (touch) {
+            touch->phase = wire::Phase::cancel;
+            events_.push({wire::Type::touch, 0, 0, *std::exchange(touch, std::nullopt)});
+        }
+    }
+    signal_events();
+}
+
+Bytes Client::request(wire::Type type, ByteView payload)
+{
+    if (state_ != State::ready) {
+        throw away();
+    }
+    Message reply{};
+    try {
+        channel_->send(type, ++serial_, payload);
+        for (reply = channel_->await();
+             reply.header.type != wire::Type::done && reply.header.type != wire::Type::refused;
+             reply = channel_->await()) {
+            take_event(reply);
+        }
+    } catch (const Failure&) {
+        lose_connection();
+        throw;
+    }
+    signal_events();
+    if (reply.header.type == wire::Type::refused) {
+        // The program has yet to learn that its fonts and bitmaps are gone.
+        throw reset_pending_ && type == wire::Type::batch ? away() : failure_in(reply);
+    }
+    if (load<wire::Done>(reply.payload).flags & wire::Done::shown_follows) {
+        newest_change_ = serial_;
+        awaits_shown_ = true;
+    }
+    return {reply.payload.begin() + std::min<std::ptrdiff_t>(sizeof(wire::Done), std::ssize(reply.payload)),
+            reply.payload.end()};
+}
+
+void Client::take_event(const Message& message)
+{
+    wire::Event event{message.header.type, message.header.serial, load<std::uint32_t>(message.payload),
+                      load<wire::Touch>(message.payload)};
+    if (event.type == wire::Type::goodbye) {
+        throw failure_in(message);
+    }
+    if (event.type == wire::Type::shown) {
+        awaits_shown_ &= event.serial != newest_change_;
+    } else if (event.type == wire::Type::touch && event.touch.phase <= wire::Phase::cancel) {
+        touching_.at(event.touch.finger % touching_.size()) =
+            event.touch.phase <= wire::Phase::move ? std::optional(event.touch) : std::nullopt;
+    } else if (event.type != wire::Type::visibility) {
+        return;
+    }
+    events_.push(event);
+}
+
+// Takes in whatever has arrived, and moves a reconnection along.
+void Client::pump()
+{
+    try {
+        if (state_ == State::away && drain(retry_timer_)) {
+            greet();
+        }
+        while (const auto message = channel_ ? channel_->receive() : std::nullopt) {
+            if (state_ != State::greeting) {
+                take_event(*message);
+                continue;
+            }
+            welcomed(*message);
+            if (state_ == State::ready) {
+                request(wire::Type::configure, bytes_of(settings_));
+                reset_pending_ = true;
+            }
+        }
+    } catch (const Failure&) {
+        lose_connection();
+    }
+    signal_events();
+}
+
+void Client::signal_events()
+{
+    if (reset_pending_ || !events_.empty()) {
+        eventfd_write(events_ready_.get(), 1);
+    } else {
+        drain(events_ready_);
+    }
+}
+
+void Client::configure(std::uint32_t field, const std::function<void(wire::Configure&)>& edit)
+{
+    pump();
+    wire::Configure next = settings_;
+    next.fields |= field;
+    edit(next);
+    try {
+        request(wire::Type::configure, bytes_of(next));
+    } catch (const Failure& failure) {
+        if (failure.error != EVED_ERROR_DISCONNECTED) {
+            throw;
+        }
+    }
+    settings_ = next;
+}
+
+void Client::submit(ByteView batch)
+{
+    results_.clear();
+    if (batch.size() > wire::max_batch_bytes) {
+        throw Failure(EVED_ERROR_LIMIT, "a batch of " + std::to_string(batch.size()) + " bytes is over the limit of " +
+                                            std::to_string(wire::max_batch_bytes) + "; split it");
+    }
+    pump();
+    const Bytes results = request(wire::Type::batch, batch);
+    for (std::size_t at = 0; at + sizeof(eved_result) <= results.size(); at += sizeof(eved_result)) {
+        results_.push_back(load<eved_result>(ByteView(results).subspan(at)));
+    }
+}
+
+ByteView Client::ask(wire::Type type)
+{
+    pump();
+    answer_ = request(type, {});
+    answer_.push_back(0);
+    return answer_;
+}
+
+void Client::wait_until(const std::function<bool()>& done, int timeout_ms)
+{
+    using namespace std::chrono;
+    const auto deadline = steady_clock::now() + milliseconds(timeout_ms);
+    for (pump(); !done(); pump()) {
+        const auto left = ceil<milliseconds>(deadline - steady_clock::now()).count();
+        pollfd news{news_.get(), POLLIN, 0};
+        if ((timeout_ms >= 0 && left <= 0) || poll(&news, 1, timeout_ms < 0 ? -1 : static_cast<int>(left)) < 0) {
+            throw Failure(EVED_ERROR_TIMEOUT, "nothing came in time");
+        }
+    }
+}
+
+void Client::wait_shown(int timeout_ms)
+{
+    const bool was_away = state_ != State::ready;
+    if (was_away) {
+        // Paces a loop of submit and wait while eved is away.
+        pollfd news{news_.get(), POLLIN, 0};
+        poll(&news, 1, timeout_ms);
+    }
+    wait_until([&] { return !awaits_shown_; }, timeout_ms);
+    if (was_away || state_ != State::ready) {
+        throw away();
+    }
+}
+
+bool Client::pop_event()
+{
+    while (!events_.empty()) {
+        const auto [type, serial, value, touch] = events_.pop();
+        event_ = {.type = EVED_EVENT_SHOWN, .visibility = event_.visibility};
+        if (type == wire::Type::visibility) {
+            event_.type = EVED_EVENT_VISIBILITY;
+            event_.visibility = static_cast<eved_visibility>(std::min<std::uint32_t>(value, EVED_DARK));
+        } else if (type == wire::Type::touch) {
+            event_ = {static_cast<eved_event_type>(EVED_EVENT_TOUCH_DOWN + static_cast<int>(touch.phase)),
+                      event_.visibility,
+                      0,
+                      static_cast<int>(touch.finger),
+                      touch.x,
+                      touch.y,
+                      static_cast<int>(touch.tag),
+                      static_cast<int>(touch.current_tag),
+                      static_cast<int>(touch.tracker),
+                      static_cast<int>(touch.pressure)};
+        } else if (serial == newest_change_) {
+            event_.on_screen = value != 0 ? 1 : 0;
+        } else {
+            continue;
+        }
+        return true;
+    }
+    return false;
+}
+
+const eved_event& Client::next_event(int timeout_ms)
+{
+    wait_until(
+        [&] {
+            const bool is_reset = std::exchange(reset_pending_, false);
+            if (is_reset) {
+                event_ = {.type = EVED_EVENT_RESET, .visibility = EVED_VISIBLE};
+            }
+            const bool found = is_reset || pop_event();
+            signal_events();
+            return found;
+        },
+        timeout_ms);
+    return event_;
+}
+
+} // namespace eve::library

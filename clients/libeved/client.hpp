@@ -1,0 +1,61 @@
+// A connection that outlives eved: it remembers the layer's settings, and reconnects.
+#pragma once
+
+#include "clients/libeved/channel.hpp"
+#include "protocol/event_queue.hpp"
+
+#include <functional>
+
+namespace eve::library {
+
+// Throws Failure.
+class Client {
+public:
+    Client(std::string name, std::string path);
+
+    const eved_display& display() const { return display_; }
+    const std::vector<eved_result>& results() const { return results_; }
+    int fd() const { return poller_.get(); }
+
+    void configure(std::uint32_t field, const std::function<void(wire::Configure&)>& edit);
+    void submit(ByteView batch);
+    // For requests without a payload. The answer is followed by a NUL, and lasts until the next one.
+    ByteView ask(wire::Type type);
+    void wait_shown(int timeout_ms);
+    const eved_event& next_event(int timeout_ms);
+
+private:
+    enum class State { away, greeting, no_chip, ready };
+
+    void greet();
+    void welcomed(const Message& welcome);
+    void lose_connection();
+    Bytes request(wire::Type type, ByteView payload);
+    void take_event(const Message& message);
+    void pump();
+    void wait_until(const std::function<bool()>& done, int timeout_ms);
+    bool pop_event();
+    void signal_events();
+
+    std::string name_;
+    std::string path_;
+    Fd news_;         // an epoll set: the socket and retry_timer_
+    Fd poller_;       // an epoll set: news_ and events_ready_
+    Fd retry_timer_;  // ticks while eved is away
+    Fd events_ready_; // readable while events are queued
+    std::optional<Channel> channel_;
+    State state_ = State::away;
+    eved_display display_{};
+    wire::Configure settings_{};
+    std::uint32_t serial_ = 0;
+    std::uint32_t newest_change_ = 0;
+    bool awaits_shown_ = false;
+    bool reset_pending_ = false;
+    wire::EventQueue events_;
+    std::array<std::optional<wire::Touch>, 32> touching_;
+    eved_event event_{};
+    std::vector<eved_result> results_;
+    Bytes answer_;
+};
+
+} // namespace eve::library

@@ -1,0 +1,131 @@
+/* libeved: draw on an EVE display that eved shares between programs.
+ *
+ * A client is one connection with one layer. Use a client from one thread at a time.
+ * If eved restarts, the library reconnects, restores the layer's settings and gives EVED_EVENT_RESET. */
+#ifndef EVED_H
+#define EVED_H
+
+/* NOLINTBEGIN(modernize-*, readability-identifier-naming): this is C. */
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct eved_client eved_client;
+
+/* Later versions may add errors. After any, eved_error_message() has the cause and the remedy. */
+typedef enum eved_error {
+    EVED_OK = 0,
+    EVED_ERROR_PROTOCOL = 1,
+    EVED_ERROR_INVALID = 2,
+    EVED_ERROR_UNSUPPORTED = 3,
+    EVED_ERROR_LIMIT = 4,
+    EVED_ERROR_DENIED = 5,
+    EVED_ERROR_NO_CHIP = 6,
+    EVED_ERROR_DISCONNECTED = 100, /* eved is away; wait for EVED_EVENT_RESET */
+    EVED_ERROR_TIMEOUT = 101,      /* also when a signal ends a wait */
+    EVED_ERROR_SYSTEM = 102
+} eved_error;
+
+/* About this thread's last error. The offset is that of the refused command in its batch, or -1. */
+const char* eved_error_message(void);
+long eved_error_offset(void);
+
+/* `name` appears in eved's log and status. A null `socket_path` means $EVED_SOCKET, or /run/eved/eved.sock. */
+eved_error eved_connect(const char* name, const char* socket_path, eved_client** client);
+/* Removes the layer. Takes null too. */
+void eved_disconnect(eved_client* client);
+
+/* Later versions may add fields at the end. */
+typedef struct eved_display {
+    const char* chip; /* "FT813", or "" if eved has found none */
+    int generation;   /* 1: FT80x, 2: FT81x and BT88x, 3: BT815/6, 4: BT817/8; 0: none */
+    int width;
+    int height;
+    int fingers;
+    uint32_t ram_bytes;
+    uint32_t frame_period_us;
+} eved_display;
+
+/* Lives as long as the client. May change at EVED_EVENT_RESET. */
+const eved_display* eved_get_display(const eved_client* client);
+
+typedef enum eved_input_mode {
+    EVED_INPUT_SHARED = 0,   /* touches go to this layer and to the uinput touchscreen */
+    EVED_INPUT_PASS = 1,     /* to whatever is beneath */
+    EVED_INPUT_EXCLUSIVE = 2 /* to this layer only */
+} eved_input_mode;
+
+/* A new layer covers the screen, has z 0, is visible and shares input. It appears with its first frame. */
+eved_error eved_set_rect(eved_client* client, int x, int y, int width, int height);
+eved_error eved_set_z(eved_client* client, int z);
+eved_error eved_set_visible(eved_client* client, int visible);
+eved_error eved_set_input_mode(eved_client* client, eved_input_mode mode);
+
+/* Sends whole coprocessor commands, and returns when eved has applied all of them or none. */
+eved_error eved_submit(eved_client* client, const void* commands, size_t size);
+
+typedef struct eved_result {
+    uint32_t offset; /* of the word that the chip would have replaced */
+    uint32_t value;
+} eved_result;
+
+/* The results of the last batch, in order. Valid until the next one. */
+const eved_result* eved_get_results(const eved_client* client, size_t* count);
+
+/* Waits for the latest frame or setting to be shown, or to be found out of sight. Events stay queued.
+ * Here and below, a negative timeout waits for ever. */
+eved_error eved_wait_shown(eved_client* client, int timeout_ms);
+
+/* Ignore types that you do not know. */
+typedef enum eved_event_type {
+    EVED_EVENT_SHOWN = 1,      /* time for the next frame */
+    EVED_EVENT_VISIBILITY = 2, /* `visibility` has changed */
+    EVED_EVENT_RESET = 3,      /* eved is back, with an empty private chip: load and draw everything again */
+    EVED_EVENT_TOUCH_DOWN = 4,
+    EVED_EVENT_TOUCH_MOVE = 5,
+    EVED_EVENT_TOUCH_UP = 6,
+    EVED_EVENT_TOUCH_CANCEL = 7 /* the contact ends without the user meaning anything by it */
+} eved_event_type;
+
+/* Treat values that you do not know as not visible. */
+typedef enum eved_visibility {
+    EVED_VISIBLE = 0,
+    EVED_HIDDEN = 1,    /* by eved_set_visible() */
+    EVED_SUSPENDED = 2, /* higher layers need the chip's list or memory */
+    EVED_DARK = 3       /* the display is not on */
+} eved_visibility;
+
+/* Later versions may add fields at the end. */
+typedef struct eved_event {
+    eved_event_type type;
+    eved_visibility visibility;
+    int on_screen; /* EVED_EVENT_SHOWN: 0 if the layer is out of sight */
+    int finger;    /* from 0 */
+    int x;         /* relative to the layer; outside it if the finger has slid off */
+    int y;
+    int tag;         /* under the finger when it came down */
+    int current_tag; /* under it now */
+    int tracker;     /* 0 to 65535, if CMD_TRACK follows `tag` */
+    int pressure;    /* 1 to 255 on a resistive panel, else 0 */
+} eved_event;
+
+/* The event is valid until the next call of this function. */
+eved_error eved_next_event(eved_client* client, int timeout_ms, const eved_event** event);
+/* For your own loop: when it is readable, call eved_next_event() with no timeout until that times out.
+ * It stays the same across reconnections. */
+int eved_get_fd(const eved_client* client);
+
+/* What these two give is valid until the next call of either. A screenshot is rows of R, G, B bytes, and needs root
+ * or group eved-admin. */
+eved_error eved_screenshot(eved_client* client, int* width, int* height, const uint8_t** rgb);
+eved_error eved_status(eved_client* client, const char** json);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*, readability-identifier-naming) */
+
+#endif

@@ -1,0 +1,143 @@
+// libeved for C++17 and later. eved.h describes each call.
+#pragma once
+
+#include "eved.h"
+#include "eved_batch.hpp"
+
+#include <chrono>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+
+namespace eved {
+
+using Display = eved_display;
+using Event = eved_event;
+using Result = eved_result;
+
+class Error : public std::runtime_error {
+public:
+    explicit Error(eved_error code)
+        : std::runtime_error(eved_error_message()), code_(code), offset_(eved_error_offset())
+    {
+    }
+
+    eved_error code() const { return code_; }
+    long offset() const { return offset_; }
+
+private:
+    eved_error code_;
+    long offset_;
+};
+
+struct Screenshot {
+    int width = 0;
+    int height = 0;
+    std::vector<std::uint8_t> rgb;
+};
+
+// True if the event ends a tap that began and ended on `tag`.
+inline bool is_tap(const Event& event, int tag)
+{
+    return event.type == EVED_EVENT_TOUCH_UP && event.tag == tag && event.current_tag == tag;
+}
+
+// Failures throw Error. That eved is away for a restart is no failure: drawing then returns false.
+class Layer {
+public:
+    using Timeout = std::chrono::milliseconds;
+    static constexpr Timeout forever{-1};
+
+    explicit Layer(const std::string& name, const char* socket_path = nullptr)
+    {
+        eved_client* client = nullptr;
+        check(eved_connect(name.c_str(), socket_path, &client));
+        client_.reset(client);
+    }
+
+    const Display& display() const { return *eved_get_display(get()); }
+    void set_rect(int x, int y, int width, int height) { check(eved_set_rect(get(), x, y, width, height)); }
+    void set_z(int z) { check(eved_set_z(get(), z)); }
+    void set_visible(bool visible) { check(eved_set_visible(get(), visible ? 1 : 0)); }
+    void set_input_mode(eved_input_mode mode) { check(eved_set_input_mode(get(), mode)); }
+
+    Batch batch() const { return Batch(display().generation); }
+    bool submit(Bytes commands) { return succeeded(eved_submit(get(), commands.data(), commands.size())); }
+
+    // A batch that starts with CMD_DLSTART; show() ends it with DISPLAY and CMD_SWAP, and submits it.
+    Batch frame() const { return batch().cmd_dlstart(); }
+    bool show(Batch frame) { return submit(frame.display().cmd_swap()); }
+
+    std::vector<Result> results() const
+    {
+        std::size_t count = 0;
+        const Result* first = eved_get_results(get(), &count);
+        return {first, first + count};
+    }
+
+    bool wait_shown(Timeout timeout = forever) { return succeeded(eved_wait_shown(get(), milliseconds(timeout))); }
+
+    // Empty after the timeout, or a signal.
+    std::optional<Event> next_event(Timeout timeout = forever)
+    {
+        const Event* event = nullptr;
+        return succeeded(eved_next_event(get(), milliseconds(timeout), &event)) ? std::optional(*event) : std::nullopt;
+    }
+
+    // Waits for as long as it takes.
+    Event wait_event()
+    {
+        std::optional<Event> event;
+        while (!event) {
+            event = next_event();
+        }
+        return *event;
+    }
+
+    int fd() const { return eved_get_fd(get()); }
+
+    Screenshot screenshot()
+    {
+        Screenshot shot;
+        const std::uint8_t* rgb = nullptr;
+        check(eved_screenshot(get(), &shot.width, &shot.height, &rgb));
+        shot.rgb.assign(rgb, rgb + 3 * shot.width * shot.height);
+        return shot;
+    }
+
+    std::string status()
+    {
+        const char* json = nullptr;
+        check(eved_status(get(), &json));
+        return json;
+    }
+
+    eved_client* get() const { return client_.get(); }
+
+private:
+    static void check(eved_error code)
+    {
+        if (code != EVED_OK) {
+            throw Error(code);
+        }
+    }
+
+    static bool succeeded(eved_error code)
+    {
+        if (code == EVED_ERROR_DISCONNECTED || code == EVED_ERROR_TIMEOUT) {
+            return false;
+        }
+        check(code);
+        return true;
+    }
+
+    static int milliseconds(Timeout timeout)
+    {
+        return static_cast<int>(std::min<Timeout::rep>(timeout.count(), INT32_MAX));
+    }
+
+    std::unique_ptr<eved_client, decltype(&eved_disconnect)> client_{nullptr, eved_disconnect};
+};
+
+} // namespace eved

@@ -1,0 +1,3 @@
+subdir('libeved')
+subdir('evectl')
+subdir('examples')

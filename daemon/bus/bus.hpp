@@ -1,0 +1,69 @@
+// Transactions on SPI or I2C, packed into as few kernel calls as the bus allows.
+#pragma once
+
+#include "protocol/bytes.hpp"
+
+#include <atomic>
+#include <stdexcept>
+
+namespace eve {
+
+// The bus, a pin or the chip does not work. The text names the cause and the remedy.
+class HardwareError : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+// One chip-select cycle, or one I2C write with a read after a repeated start.
+struct Transaction {
+    Bytes write;
+    std::span<std::uint8_t> read;
+};
+
+struct BusCounters {
+    std::atomic<std::uint64_t> calls;
+    std::atomic<std::uint64_t> bytes;
+};
+
+enum class BusKind { spi, i2c };
+
+struct CallLimits {
+    std::size_t buffer_bytes; // for a call's writes, and again for its reads
+    std::size_t transactions;
+
+    // spidev rounds each transfer up to the kernel's DMA alignment; arm64's is the largest.
+    static constexpr std::size_t rounding = 128;
+
+    // An ioctl takes 511 transfers, and a transaction may need two.
+    static constexpr CallLimits spidev(std::size_t bufsiz) { return {bufsiz / rounding * rounding, 255}; }
+    // The datasheet ends each transaction with a stop, and i2c-dev sends one only at the end of a call.
+    static constexpr CallLimits i2c_dev() { return {8192, 1}; }
+};
+
+class Bus {
+public:
+    Bus(const Bus&) = delete;
+    Bus& operator=(const Bus&) = delete;
+    virtual ~Bus() = default;
+
+    // No transaction may write or read more than max_transfer().
+    void run(std::span<const Transaction> transactions);
+
+    BusKind kind() const { return kind_; }
+    std::size_t max_transfer() const { return limits_.buffer_bytes; }
+    std::uint32_t clock_hz() const { return clock_hz_; }
+    void set_clock(std::uint32_t hz) { clock_hz_ = hz; }
+
+protected:
+    Bus(BusKind kind, CallLimits limits, BusCounters& counters) : kind_(kind), limits_(limits), counters_(counters) {}
+
+private:
+    virtual void call(std::span<const Transaction> transactions) = 0;
+
+    BusKind kind_;
+    CallLimits limits_;
+    BusCounters& counters_;
+    std::uint32_t clock_hz_ = 0;
+};
+
+} // namespace eve

@@ -1,0 +1,20 @@
+#pragma once
+
+namespace eve {
+
+// Starts high, which is inactive for PD_N and for chip select.
+class OutputPin {
+public:
+    virtual ~OutputPin() = default;
+    virtual void set(bool high) = 0;
+};
+
+class InterruptPin {
+public:
+    virtual ~InterruptPin() = default;
+    // Readable after a falling edge, until the next is_low().
+    virtual int fd() const = 0;
+    virtual bool is_low() = 0;
+};
+
+} // namespace eve

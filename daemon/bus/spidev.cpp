@@ -1,0 +1,106 @@
+#include "daemon/bus/wiring.hpp"
+#include "protocol/fd.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <fstream>
+#include <linux/spi/spidev.h>
+#include <sys/file.h>
+#include <sys/ioctl.h>
+
+namespace eve {
+namespace {
+
+std::size_t kernel_bufsiz()
+{
+    // The Pi 3 and 4's driver splits longer transfers.
+    constexpr std::size_t largest_useful = 65532;
+    std::size_t bufsiz = 0;
+    std::ifstream("/sys/module/spidev/parameters/bufsiz") >> bufsiz;
+    return bufsiz == 0 ? 4096 : std::clamp(bufsiz, CallLimits::rounding, largest_useful);
+}
+
+class Spidev : public Bus {
+public:
+    Spidev(Fd fd, std::string device, std::unique_ptr<OutputPin> chip_select, CallLimits limits, BusCounters& counters)
+        : Bus(BusKind::spi, limits, counters), fd_(std::move(fd)), device_(std::move(device)),
+          chip_select_(std::move(chip_select))
+    {
+    }
+
+private:
+    spi_ioc_transfer& add_transfer(std::size_t length)
+    {
+        spi_ioc_transfer& transfer = transfers_.emplace_back();
+        transfer.len = static_cast<std::uint32_t>(length);
+        transfer.speed_hz = clock_hz();
+        transfer.bits_per_word = 8;
+        return transfer;
+    }
+
+    void call(std::span<const Transaction> transactions) override
+    {
+        transfers_.clear();
+        std::size_t total = 0;
+        for (const Transaction& transaction : transactions) {
+            add_transfer(transaction.write.size()).tx_buf = reinterpret_cast<std::uintptr_t>(transaction.write.data());
+            if (!transaction.read.empty()) {
+                add_transfer(transaction.read.size()).rx_buf =
+                    reinterpret_cast<std::uintptr_t>(transaction.read.data());
+            }
+            transfers_.back().cs_change = 1;
+            total += transaction.write.size() + transaction.read.size();
+        }
+        // On the last transfer the flag means the opposite: stay selected.
+        transfers_.back().cs_change = 0;
+
+        select(true);
+        const auto request = _IOC(_IOC_WRITE, SPI_IOC_MAGIC, 0, transfers_.size() * sizeof(spi_ioc_transfer));
+        const int moved = ioctl(fd_.get(), request, transfers_.data());
+        const int error = errno;
+        select(false);
+        if (std::cmp_not_equal(moved, total)) {
+            throw HardwareError(fmt::format("a transfer of {} bytes on {} failed: {}; the kernel's log may say why",
+                                            total, device_, moved < 0 ? error_text(error) : "it was cut short"));
+        }
+    }
+
+    void select(bool selected)
+    {
+        if (chip_select_) {
+            chip_select_->set(!selected);
+        }
+    }
+
+    Fd fd_;
+    std::string device_;
+    std::unique_ptr<OutputPin> chip_select_;
+    std::vector<spi_ioc_transfer> transfers_;
+};
+
+} // namespace
+
+std::unique_ptr<Bus> open_spidev(const std::string& device, std::unique_ptr<OutputPin> chip_select,
+                                 BusCounters& counters)
+{
+    Fd fd(open(device.c_str(), O_RDWR | O_CLOEXEC));
+    if (!fd) {
+        throw_cannot_open(device, "on a Raspberry Pi, add dtparam=spi=on to /boot/firmware/config.txt and reboot");
+    }
+    if (flock(fd.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+        throw HardwareError(fmt::format("another eved has {}; stop it first", device));
+    }
+    const auto set_mode = [&](std::uint8_t mode) { return ioctl(fd.get(), SPI_IOC_WR_MODE, &mode) == 0; };
+    // With chip select on a GPIO, keep the controller's own still if it can: another device may hang on it.
+    if (!(chip_select && set_mode(SPI_MODE_0 | SPI_NO_CS)) && !set_mode(SPI_MODE_0)) {
+        throw HardwareError(
+            fmt::format("cannot set SPI mode 0 on {}: {}; bus.device must be a spidev node", device, error_text()));
+    }
+    CallLimits limits = CallLimits::spidev(kernel_bufsiz());
+    if (chip_select) {
+        limits.transactions = 1;
+    }
+    return std::make_unique<Spidev>(std::move(fd), device, std::move(chip_select), limits, counters);
+}
+
+} // namespace eve

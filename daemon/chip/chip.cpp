@@ -1,0 +1,245 @@
+#include "daemon/chip/chip.hpp"
+
+#include "daemon/chip/list_words.hpp"
+#include "daemon/chip/screenshot.hpp"
+
+#include <fmt/core.h>
+#include <thread>
+
+namespace eve {
+namespace {
+
+constexpr std::uint32_t disp_pin = 0x80;
+constexpr std::uint32_t swap_after_frame = 2;
+
+const Model& boot_slowly(Wiring& wiring, const ChipConfig& config, BootHints& hints)
+{
+    wiring.bus->set_clock(std::min(config.wiring.speed_hz, waking_bus_hz));
+    return boot_chip(wiring, config.panel, hints);
+}
+
+// A reset leaves the handles' _H words as they were, which would distort the widgets' shading.
+std::vector<std::uint32_t> first_list(const Model& model)
+{
+    std::vector<std::uint32_t> list{clear_all};
+    for (std::uint32_t handle = 0; !model.ft80x() && handle < first_rom_font; ++handle) {
+        list.insert(list.end(),
+                    {dl::BitmapHandle{handle}.word(), dl::BitmapLayoutH{}.word(), dl::BitmapSizeH{}.word()});
+    }
+    return list;
+}
+
+} // namespace
+
+Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pause pause)
+    : wiring_(wiring), config_(config), link_(*wiring.bus, boot_slowly(wiring, config, hints), std::move(pause)),
+      clocks_(clocks_for(config.panel, link_.model())),
+      info_{&link_.model(), config.panel.screen(), frame_period(config.panel, clocks_), 0, {}}
+{
+    check_fit(config.panel, link_.model());
+    read_rom_fonts();
+    write_timings();
+    touch_.start();
+    if (wiring.interrupt) {
+        link_.exchange().write(Reg::int_mask, irq::swap | touch_.interrupts()).write(Reg::int_en, 1).run();
+    }
+    show_directly(first_list(link_.model()));
+    start_scan_out();
+    wait_for_swap();
+    if (config.panel.rotate_register() != 0) {
+        show_directly(tags_.probe_list());
+        wait_for_swap();
+        tags_.learn_orientation();
+    }
+}
+
+void Chip::use_bus_clock(std::uint32_t most_hz)
+{
+    wiring_.bus->set_clock(std::min(config_.wiring.speed_hz, most_hz));
+}
+
+// Also tests the link at its full speed, against what was read slowly.
+void Chip::read_rom_fonts()
+{
+    const Model& model = link_.model();
+    std::uint32_t& address = info_.rom_fonts_address;
+    link_.exchange().read(model.rom_font_root(), writable_bytes_of(address)).run();
+    info_.rom_fonts.resize(model.last_rom_font - first_rom_font + 1);
+    Bytes slowly(contents_of(info_.rom_fonts).size());
+    if (address < model.rom_start() || address > model.rom_font_root() - slowly.size()) {
+        throw HardwareError(
+            fmt::format("the ROM's font pointer reads {:#x}; check MISO, or lower bus.speed_hz", address));
+    }
+    link_.exchange().read(address, slowly).run();
+    for (std::size_t i = 0; i < info_.rom_fonts.size(); ++i) {
+        info_.rom_fonts[i] = load<FontMetrics>(ByteView(slowly).subspan(i * sizeof(FontMetrics)));
+    }
+
+    use_bus_clock(config_.wiring.speed_hz);
+    if (config_.wiring.speed_hz > waking_bus_hz) {
+        Bytes echoed(slowly.size());
+        link_.exchange().write(0, slowly).read(0, echoed).run();
+        if (echoed != slowly) {
+            throw HardwareError(fmt::format("the {} answers, but data is garbled at {} Hz; lower bus.speed_hz, or "
+                                            "use shorter wires with a ground beside the clock",
+                                            model.name, config_.wiring.speed_hz));
+        }
+    }
+}
+
+void Chip::write_timings()
+{
+    const Panel& panel = config_.panel;
+    Exchange exchange = link_.exchange();
+    exchange.write(Reg::pclk, 0)
+        .write(Reg::frequency, clocks_.system_mhz * 1'000'000)
+        .write(Reg::hcycle, panel.hcycle)
+        .write(Reg::hoffset, panel.hoffset)
+        .write(Reg::hsize, panel.hsize)
+        .write(Reg::hsync0, panel.hsync0)
+        .write(Reg::hsync1, panel.hsync1)
+        .write(Reg::vcycle, panel.vcycle)
+        .write(Reg::voffset, panel.voffset)
+        .write(Reg::vsize, panel.vsize)
+        .write(Reg::vsync0, panel.vsync0)
+        .write(Reg::vsync1, panel.vsync1)
+        .write(Reg::rotate, panel.rotate_register())
+        .write(Reg::dither, panel.dither ? 1 : 0)
+        .write(Reg::swizzle, panel.swizzle)
+        .write(Reg::cspread, panel.cspread ? 1 : 0)
+        .write(Reg::pclk_pol, panel.pclk_pol ? 1 : 0)
+        .write(Reg::pwm_hz, panel.pwm_hz);
+    if (clocks_.second_pll) {
+        exchange.write(Reg::pclk_freq, panel.pclk_freq).write(Reg::pclk_2x, panel.pclk_2x ? 1 : 0);
+    }
+    exchange.run();
+}
+
+void Chip::show_directly(std::vector<std::uint32_t> list)
+{
+    list.push_back(dl::Display{}.word());
+    link_.exchange().write(link_.model().ram_dl(), contents_of(list)).write(Reg::dlswap, swap_after_frame).run();
+}
+
+void Chip::wait_for_swap()
+{
+    if (!link_.wait_until([&] { return poll(true, false).swapped; })) {
+        throw HardwareError("the chip does not scan out; check the panel's timings and panel.crystal");
+    }
+}
+
+void Chip::start_scan_out()
+{
+    const std::uint32_t directions = link_.read(Reg::gpio_dir);
+    const std::uint32_t levels = link_.read(Reg::gpio);
+    link_.exchange()
+        .write(Reg::gpio_dir, directions | disp_pin)
+        .write(Reg::gpio, levels | disp_pin)
+        .write(Reg::pclk, clocks_.pclk)
+        .run();
+}
+
+void Chip::stop_scan_out()
+{
+    set_backlight(0);
+    link_.write(Reg::gpio, link_.read(Reg::gpio) & ~disp_pin);
+    // The PWM finishes its cycle, and panels blank themselves over the frames after DISP falls.
+    std::this_thread::sleep_for(2 * info_.frame_period);
+    link_.write(Reg::pclk, 0);
+}
+
+Chip::Reading Chip::poll(bool with_swap, bool with_touch)
+{
+    Exchange exchange = link_.exchange();
+    std::uint8_t flags = 0;
+    if (wiring_.interrupt && with_touch) {
+        exchange.read(Reg::int_flags, flags);
+    }
+    std::uint16_t read_pointer = 0;
+    std::uint8_t swap = 0;
+    if (with_swap) {
+        exchange.read(Reg::cmd_read, read_pointer).read(Reg::dlswap, swap);
+    }
+    TouchSample touch = with_touch ? touch_.read(exchange) : TouchSample();
+    exchange.run();
+    return {std::move(touch), with_swap && coprocessor_.note_read_pointer(read_pointer) && (swap & 3U) == 0};
+}
+
+void Chip::check_health()
+{
+    std::uint8_t id = 0;
+    std::uint8_t pclk = 0;
+    std::uint16_t read_pointer = 0;
+    link_.exchange().read(Reg::id, id).read(Reg::pclk, pclk).read(Reg::cmd_read, read_pointer).run();
+    if (id != running_id || pclk != clocks_.pclk) {
+        throw HardwareError("the chip has reset itself or stopped answering; check its power supply and cable");
+    }
+    coprocessor_.note_read_pointer(read_pointer);
+}
+
+void Chip::recover_coprocessor()
+{
+    if (link_.read(Reg::id) != running_id) {
+        throw HardwareError("the chip stopped answering; check its power supply and cable");
+    }
+    coprocessor_.reset();
+    if (link_.model().generation >= Generation::eve3 &&
+        link_.read(Reg::hsize) == static_cast<std::uint32_t>(config_.panel.hsize)) {
+        // Some faults stop the pixel clock.
+        link_.write(Reg::pclk, clocks_.pclk);
+    }
+    check_health();
+}
+
+void Chip::set_backlight(std::uint32_t duty)
+{
+    if (duty != duty_) {
+        link_.write(Reg::pwm_duty, config_.panel.backlight_inverted ? full_backlight_duty - duty : duty);
+        duty_ = duty;
+    }
+}
+
+Bytes Chip::screenshot()
+{
+    // A panel without its signal fades to white, so it stays dark meanwhile.
+    const std::uint32_t duty = duty_;
+    set_backlight(0);
+    if (!link_.model().ft80x()) {
+        link_.write(Reg::pclk, 0);
+    }
+    Bytes rgb = read_screen(link_, config_.panel);
+    link_.write(Reg::pclk, clocks_.pclk);
+    link_.pause(2 * info_.frame_period);
+    set_backlight(duty);
+    return rgb;
+}
+
+void Chip::suspend(HostCommand how)
+{
+    stop_scan_out();
+    use_bus_clock(waking_bus_hz);
+    send_host_command(*wiring_.bus, how);
+}
+
+void Chip::resume()
+{
+    send_host_command(*wiring_.bus, HostCommand::active);
+    std::this_thread::sleep_for(wake_time + 5ms);
+    if (link_.read(Reg::hsize) != static_cast<std::uint32_t>(config_.panel.hsize) ||
+        link_.read(Reg::pwm_duty) != (config_.panel.backlight_inverted ? full_backlight_duty : 0)) {
+        throw HardwareError("the chip lost its settings while it slept; check its power supply and cable");
+    }
+    use_bus_clock(config_.wiring.speed_hz);
+    start_scan_out();
+}
+
+void Chip::power_down()
+{
+    // Only PD_N wakes an FT80x from PWRDOWN.
+    suspend(link_.model().ft80x() && !wiring_.power_down ? HostCommand::sleep : HostCommand::power_down);
+    if (wiring_.power_down) {
+        wiring_.power_down->set(false);
+    }
+}
+
+} // namespace eve

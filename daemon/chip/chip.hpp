@@ -1,0 +1,72 @@
+// A booted chip. Differences between the generations end here.
+#pragma once
+
+#include "daemon/chip/boot.hpp"
+#include "daemon/chip/chip_info.hpp"
+#include "daemon/chip/coprocessor.hpp"
+#include "daemon/chip/tag_reader.hpp"
+#include "daemon/chip/touch_engine.hpp"
+
+namespace eve {
+
+struct ChipConfig {
+    WiringConfig wiring;
+    Panel panel;
+    TouchConfig touch;
+};
+
+inline constexpr std::uint32_t full_backlight_duty = 128;
+
+// Every method may throw HardwareError.
+class Chip {
+public:
+    // Boots the chip, and leaves it scanning out a black screen with the backlight off.
+    Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pause pause);
+    Chip(const Chip&) = delete;
+    Chip& operator=(const Chip&) = delete;
+
+    const ChipInfo& info() const { return info_; }
+    const Link& link() const { return link_; }
+    Coprocessor& coprocessor() { return coprocessor_; }
+    TagReader& tags() { return tags_; }
+
+    struct Reading {
+        TouchSample touch;
+        bool swapped; // everything sent has been carried out, and no swap is pending
+    };
+    // One bus call. Reading touch releases INT_N.
+    Reading poll(bool with_swap, bool with_touch);
+    // Throws if the chip has reset itself or gone.
+    void check_health();
+    void recover_coprocessor();
+
+    void set_backlight(std::uint32_t duty);
+    Bytes screenshot();
+
+    // STANDBY or SLEEP; both keep registers and memory.
+    void suspend(HostCommand how);
+    void resume();
+    // Both end this object's use. After power_down() only a new boot brings the chip back.
+    void stop_scan_out();
+    void power_down();
+
+private:
+    void use_bus_clock(std::uint32_t most_hz);
+    void read_rom_fonts();
+    void write_timings();
+    void start_scan_out();
+    void show_directly(std::vector<std::uint32_t> list);
+    void wait_for_swap();
+
+    Wiring& wiring_;
+    const ChipConfig& config_;
+    Link link_;
+    Clocks clocks_;
+    ChipInfo info_;
+    Coprocessor coprocessor_{link_};
+    TouchEngine touch_{link_, config_.touch};
+    TagReader tags_{link_, config_.panel.screen()};
+    std::uint32_t duty_ = 0;
+};
+
+} // namespace eve

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "daemon/base/clock.hpp"
+#include "daemon/base/geometry.hpp"
+#include "protocol/chips.hpp"
+
+#include <vector>
+
+namespace eve {
+
+// What the rest of the daemon needs to know of the chip that was found.
+struct ChipInfo {
+    const Model* model = nullptr;
+    Size screen; // after rotation
+    Duration frame_period{};
+    std::uint32_t rom_fonts_address = 0;
+    std::vector<FontMetrics> rom_fonts; // from font 16 on
+
+    const FontMetrics& rom_font(std::uint32_t number) const { return rom_fonts.at(number - first_rom_font); }
+};
+
+} // namespace eve

@@ -1,0 +1,100 @@
+#include "daemon/chip/coprocessor.hpp"
+
+#include <fmt/core.h>
+#include <thread>
+
+namespace eve {
+
+void Coprocessor::send(std::span<const std::uint32_t> words)
+{
+    const Model& model = link_.model();
+    for (ByteView rest = contents_of(words); !rest.empty();) {
+        const auto count =
+            static_cast<std::uint32_t>(std::min({rest.size(), link_.piece_bytes(), std::size_t{fifo_capacity}}));
+        wait_for_room(count);
+        const ByteView piece = rest.first(count);
+        Exchange exchange = link_.exchange();
+        if (model.ft80x()) {
+            const std::uint32_t before_wrap = std::min(count, fifo_bytes - write_);
+            exchange.write(model.ram_cmd() + write_, piece.first(before_wrap))
+                .write(model.ram_cmd(), piece.subspan(before_wrap))
+                .write(Reg::cmd_write, (write_ + count) % fifo_bytes);
+        } else {
+            exchange.write(model.address(Reg::cmdb_write), piece);
+        }
+        exchange.run();
+        write_ = (write_ + count) % fifo_bytes;
+        rest = rest.subspan(count);
+        if (!rest.empty()) {
+            link_.pause();
+        }
+    }
+}
+
+void Coprocessor::wait_idle()
+{
+    wait_for_room(fifo_capacity);
+}
+
+void Coprocessor::wait_for_room(std::uint32_t bytes)
+{
+    const auto has_room = [&] {
+        std::uint16_t pointer = 0;
+        link_.exchange().read(Reg::cmd_read, pointer).run();
+        note_read_pointer(pointer);
+        return room() >= bytes;
+    };
+    if (room() < bytes && !link_.wait_until(has_room)) {
+        throw CoprocessorError("the coprocessor stopped taking commands");
+    }
+}
+
+bool Coprocessor::note_read_pointer(std::uint16_t value)
+{
+    const std::uint32_t pointer = value % fifo_bytes;
+    if (pointer == fifo_fault) {
+        throw_fault();
+    }
+    if (pointer % 4 != 0 || (pointer - read_) % fifo_bytes > (write_ - read_) % fifo_bytes) {
+        throw HardwareError(fmt::format("REG_CMD_READ reads {:#x}, outside what was sent; the chip has reset, or the "
+                                        "bus garbles data: check the power supply, or lower bus.speed_hz",
+                                        pointer));
+    }
+    read_ = pointer;
+    return read_ == write_;
+}
+
+void Coprocessor::throw_fault() const
+{
+    std::array<char, ram_err_report_bytes + 1> report{};
+    if (link_.model().generation >= Generation::eve3) {
+        link_.exchange().read(ram_err_report, writable_bytes_of(report).first(ram_err_report_bytes)).run();
+    }
+    throw CoprocessorError(fmt::format("the coprocessor faulted{}{}", report[0] ? ": " : "", report.data()));
+}
+
+void Coprocessor::reset()
+{
+    const Model& model = link_.model();
+    // On BT81x the reset loses the firmware's patches.
+    std::uint16_t patches = 0;
+    if (model.has(Reg::copro_patch_ptr)) {
+        link_.exchange().read(Reg::copro_patch_ptr, patches).run();
+    }
+    link_.write(Reg::cpureset, 1);
+    std::this_thread::sleep_for(20ms);
+    link_.exchange()
+        .write(Reg::cmd_read, 0)
+        .write(Reg::cmd_write, 0)
+        .write(Reg::cmd_dl, 0)
+        .write(Reg::cpureset, 0)
+        .run();
+    std::this_thread::sleep_for(100ms);
+    if (model.has(Reg::copro_patch_ptr)) {
+        link_.exchange().write(model.address(Reg::copro_patch_ptr), bytes_of(patches)).run();
+    }
+    read_ = 0;
+    write_ = 0;
+}
+
+} // namespace eve

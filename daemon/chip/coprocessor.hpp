@@ -1,0 +1,36 @@
+// The command FIFO: REG_CMDB_WRITE, or the ring on FT80x.
+#pragma once
+
+#include "daemon/chip/link.hpp"
+
+namespace eve {
+
+// The coprocessor faulted or hangs; the rest of the chip may be well.
+class CoprocessorError : public HardwareError {
+public:
+    using HardwareError::HardwareError;
+};
+
+class Coprocessor {
+public:
+    explicit Coprocessor(const Link& link) : link_(link) {}
+
+    // Returns once all is queued. Asks the chip for room only when what it last reported is used up.
+    void send(std::span<const std::uint32_t> words);
+    void wait_idle();
+    // Takes a value just read from REG_CMD_READ, and says whether everything sent has been carried out.
+    bool note_read_pointer(std::uint16_t value);
+    // RAM_G and the list on screen survive.
+    void reset();
+
+private:
+    std::uint32_t room() const { return fifo_capacity - (write_ - read_) % fifo_bytes; }
+    void wait_for_room(std::uint32_t bytes);
+    [[noreturn]] void throw_fault() const;
+
+    const Link& link_;
+    std::uint32_t read_ = 0;
+    std::uint32_t write_ = 0;
+};
+
+} // namespace eve

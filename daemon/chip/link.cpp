@@ -1,0 +1,83 @@
+#include "daemon/chip/link.hpp"
+
+namespace eve {
+namespace {
+
+constexpr std::size_t address_bytes = 3;
+
+Bytes address_header(std::uint32_t address)
+{
+    return {static_cast<std::uint8_t>(address >> 16U), static_cast<std::uint8_t>(address >> 8U),
+            static_cast<std::uint8_t>(address)};
+}
+
+} // namespace
+
+Exchange& Exchange::write(std::uint32_t address, ByteView data)
+{
+    constexpr std::uint32_t write_flag = 0x800000;
+    // Header and data share a buffer: apart, spidev's rounding would cost 128 bytes of each call.
+    const std::size_t most = (bus_.max_transfer() - address_bytes) / 4 * 4;
+    for (std::uint32_t done = 0; done < data.size(); done += static_cast<std::uint32_t>(most)) {
+        Bytes bytes = address_header(write_flag | (address + done));
+        append(bytes, data.subspan(done, std::min(most, data.size() - done)));
+        transactions_.push_back({std::move(bytes), {}});
+    }
+    return *this;
+}
+
+Exchange& Exchange::read(std::uint32_t address, std::span<std::uint8_t> data)
+{
+    const std::size_t most = bus_.max_transfer();
+    for (std::uint32_t done = 0; done < data.size(); done += static_cast<std::uint32_t>(most)) {
+        Bytes header = address_header(address + done);
+        if (bus_.kind() == BusKind::spi) {
+            header.push_back(0); // the dummy byte
+        }
+        transactions_.push_back({std::move(header), data.subspan(done, std::min(most, data.size() - done))});
+    }
+    return *this;
+}
+
+void Exchange::run()
+{
+    bus_.run(transactions_);
+    transactions_.clear();
+}
+
+void send_host_command(Bus& bus, HostCommand command, std::uint8_t parameter)
+{
+    const std::array transactions{Transaction{{static_cast<std::uint8_t>(command), parameter, 0}, {}}};
+    bus.run(transactions);
+}
+
+std::uint32_t Link::read(Reg reg) const
+{
+    std::uint32_t value = 0;
+    exchange().read(reg, value).run();
+    return value;
+}
+
+std::size_t Link::piece_bytes() const
+{
+    // On a slow bus, smaller pieces than this would be mostly addresses.
+    constexpr std::size_t least = 124;
+    const std::size_t in_two_ms = bus_.clock_hz() / 8 / 500;
+    return std::min(std::max(in_two_ms, least), bus_.max_transfer() - address_bytes) / 4 * 4;
+}
+
+bool Link::wait_until(const std::function<bool()>& done) const
+{
+    // Counting pauses rather than reading the clock, so that a stall of the host is not blamed on the chip.
+    Duration waited{};
+    for (Duration step = 100us; !done(); step = std::min<Duration>(2 * step, 4ms)) {
+        if (waited >= patience) {
+            return false;
+        }
+        pause(step);
+        waited += step;
+    }
+    return true;
+}
+
+} // namespace eve

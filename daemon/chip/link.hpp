@@ -1,0 +1,63 @@
+// Reads and writes of the chip's address space.
+#pragma once
+
+#include "daemon/base/clock.hpp"
+#include "daemon/bus/bus.hpp"
+#include "protocol/chips.hpp"
+
+#include <functional>
+
+namespace eve {
+
+// Accesses that go out together, in order, at run(). Destinations of reads must live until then.
+class Exchange {
+public:
+    Exchange(Bus& bus, const Model& model) : bus_(bus), model_(model) {}
+
+    Exchange& write(std::uint32_t address, ByteView data);
+    Exchange& write(Reg reg, std::uint32_t value) { return write(model_.address(reg), bytes_of(value)); }
+    Exchange& read(std::uint32_t address, std::span<std::uint8_t> data);
+    // Reads only as many bytes as `value` has.
+    template <typename T>
+    Exchange& read(Reg reg, T& value)
+    {
+        return read(model_.address(reg), writable_bytes_of(value));
+    }
+    void run();
+
+private:
+    Bus& bus_;
+    const Model& model_;
+    std::vector<Transaction> transactions_;
+};
+
+void send_host_command(Bus& bus, HostCommand command, std::uint8_t parameter = 0);
+
+// A running chip, as its parts see it.
+class Link {
+public:
+    // Long work calls this between its pieces and while it waits, so that touch goes first.
+    using Pause = std::function<void(Duration)>;
+    // Far longer than anything that eved asks of the chip takes.
+    static constexpr Duration patience = 500ms;
+
+    Link(Bus& bus, const Model& model, Pause pause) : bus_(bus), model_(model), pause_(std::move(pause)) {}
+
+    const Model& model() const { return model_; }
+    Exchange exchange() const { return {bus_, model_}; }
+    std::uint32_t read(Reg reg) const;
+    void write(Reg reg, std::uint32_t value) const { exchange().write(reg, value).run(); }
+
+    // How much to move between pauses: one transfer, of about 2 ms at most. A multiple of 4.
+    std::size_t piece_bytes() const;
+    void pause(Duration duration = {}) const { pause_(duration); }
+    // Gives up, with false, after `patience`.
+    bool wait_until(const std::function<bool()>& done) const;
+
+private:
+    Bus& bus_;
+    const Model& model_;
+    Pause pause_;
+};
+
+} // namespace eve

@@ -1,0 +1,51 @@
+// A panel's settings, and what they come to on a given chip.
+#pragma once
+
+#include "daemon/base/clock.hpp"
+#include "daemon/base/geometry.hpp"
+#include "protocol/chips.hpp"
+
+#include <string>
+
+namespace eve {
+
+struct Panel {
+    std::string preset;
+    // Named after their registers.
+    int hsize = 0, hcycle = 0, hoffset = 0, hsync0 = 0, hsync1 = 0;
+    int vsize = 0, vcycle = 0, voffset = 0, vsync0 = 0, vsync1 = 0;
+    int pclk = 0; // divides sysclk_mhz; 1 on BT817/8 selects pclk_freq
+    int pclk_freq = 0;
+    bool pclk_2x = false;
+    bool pclk_pol = false;
+    int swizzle = 0;
+    bool cspread = false;
+    bool dither = true;
+    int pwm_hz = 250;
+    bool backlight_inverted = false;
+    int sysclk_mhz = 60;
+    std::optional<bool> crystal; // when unknown, both clock sources are tried
+    int rotation = 0;            // degrees clockwise
+    bool mirror = false;
+
+    Size size() const { return {hsize, vsize}; }
+    // From the coordinates that clients and users see to the panel's own.
+    Orientation orientation() const;
+    Size screen() const { return orientation().apply(size()); }
+    std::uint32_t rotate_register() const;
+};
+
+struct Clocks {
+    int system_mhz;
+    std::uint32_t pclk;
+    bool second_pll;
+    double pixel_hz;
+};
+
+// A preset also serves a chip of another generation: the divider is scaled to keep the pixel clock.
+Clocks clocks_for(const Panel& panel, const Model& model);
+Duration frame_period(const Panel& panel, const Clocks& clocks);
+// Throws HardwareError if the chip cannot drive the panel.
+void check_fit(const Panel& panel, const Model& model);
+
+} // namespace eve

@@ -1,0 +1,36 @@
+#include "daemon/client/chip_state.hpp"
+
+#include "daemon/client/linker.hpp"
+
+namespace eve {
+
+CoprocessorState::CoprocessorState()
+{
+    for (std::uint32_t font = first_rom_font; font < handle_count; ++font) {
+        fonts.at(font) = FontSource::rom(font);
+    }
+}
+
+ChipState::ChipState(const ChipInfo& chip) : placement{{0, 0, chip.screen.width, chip.screen.height}}, space(chip)
+{
+    space.layer_size = chip.screen;
+    for (std::uint32_t font = first_rom_font; font < handle_count; ++font) {
+        handles.at(font) = rom_font_handle(chip.rom_font(font), *chip.model);
+    }
+}
+
+void ChipState::link_frame(std::uint32_t& position)
+{
+    seal();
+    frame = std::make_shared<const Frame>(
+        link({*space.chip, placement, *shown_list, space.macros, space.ram, space.palette}, handles, position));
+}
+
+void ChipState::seal()
+{
+    for (Memory* memory : {&space.ram, &space.palette, &space.list}) {
+        memory->seal();
+    }
+}
+
+} // namespace eve

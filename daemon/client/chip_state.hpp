@@ -1,0 +1,49 @@
+// Everything that a layer's private chip remembers. Cheap to copy: a batch works on a copy, so that it applies whole
+// or not at all.
+#pragma once
+
+#include "daemon/client/address_space.hpp"
+#include "daemon/client/frame.hpp"
+#include "daemon/client/matrix.hpp"
+#include "daemon/client/trackers.hpp"
+#include "daemon/client/widget.hpp"
+
+namespace eve {
+
+// What CMD_COLDSTART resets.
+struct CoprocessorState {
+    CoprocessorState();
+
+    WidgetColors colors;
+    Matrix matrix;
+    std::array<FontSource, handle_count> fonts;
+    Trackers trackers;
+    std::uint32_t number_base = 10;
+    std::uint16_t fill_width = 0;
+};
+
+// For CMD_GETPTR, CMD_GETPROPS and CMD_GETIMAGE.
+struct LastLoad {
+    std::uint32_t end = 0;
+    std::uint32_t props_address = 0;
+    Bitmap bitmap{};
+    std::uint32_t palette = 0;
+};
+
+struct ChipState {
+    explicit ChipState(const ChipInfo& chip);
+
+    // Makes `frame` anew from `shown_list`. After a refusal, `position` is as link() leaves it.
+    void link_frame(std::uint32_t& position);
+    void seal();
+
+    Placement placement;
+    AddressSpace space;
+    Handles handles;
+    CoprocessorState coprocessor;
+    LastLoad last_load;
+    std::shared_ptr<const std::vector<std::uint32_t>> shown_list; // null before the first swap
+    std::shared_ptr<const Frame> frame;
+};
+
+} // namespace eve

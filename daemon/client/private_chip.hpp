@@ -1,0 +1,33 @@
+// The chip that a client believes it has.
+#pragma once
+
+#include "daemon/client/frame.hpp"
+#include "daemon/client/trackers.hpp"
+
+namespace eve {
+
+struct ChipInfo;
+struct ChipState;
+
+// Methods that throw a Refusal have changed nothing.
+class PrivateChip {
+public:
+    explicit PrivateChip(std::shared_ptr<const ChipInfo> chip);
+    PrivateChip(const PrivateChip&) = delete;
+    PrivateChip& operator=(const PrivateChip&) = delete;
+    ~PrivateChip();
+
+    std::vector<wire::Result> run(ByteView batch);
+    void place(const Placement& placement);
+
+    const Placement& placement() const;
+    // Null before the first swap. The same object for as long as the picture stays.
+    std::shared_ptr<const Frame> frame() const;
+    const Trackers& trackers() const;
+
+private:
+    std::shared_ptr<const ChipInfo> chip_;
+    std::unique_ptr<ChipState> state_;
+};
+
+} // namespace eve

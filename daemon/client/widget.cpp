@@ -1,0 +1,165 @@
+#include "daemon/client/widget.hpp"
+
+#include "daemon/client/refusal.hpp"
+#include "protocol/constants.hpp"
+#include "protocol/utf8.hpp"
+
+namespace eve {
+namespace {
+
+// The first word holds the command and a count of bytes; each later word holds three of them.
+constexpr std::uint32_t first_opcode = 0x3e;
+constexpr std::uint32_t later_opcode = 0x3f;
+constexpr char toggle_separator = '\xff';
+
+bool is_one_of(const Widget& widget, std::initializer_list<Command> commands)
+{
+    return std::ranges::find(commands, widget.spec->id) != commands.end();
+}
+
+// Calls `visit` with the bytes of each stored member but the text.
+template <typename Visit>
+void for_each_field(Widget& widget, Visit visit)
+{
+    visit(writable_bytes_of(widget.arguments).first(widget.spec->argument_bytes));
+    if (widget.spec->id != Command::text) {
+        for (std::uint32_t* color : {&widget.colors.foreground, &widget.colors.background, &widget.colors.highlight}) {
+            visit(writable_bytes_of(*color).first(3));
+        }
+    }
+    if (widget.has_text()) {
+        visit(writable_bytes_of(widget.font.value).first(3));
+        visit(writable_bytes_of(widget.fill_width));
+    }
+}
+
+// A legacy font has 128 characters; for any other the firmware reads a width from beyond its table.
+std::string seven_bit(std::string_view text, bool is_toggle)
+{
+    std::string result;
+    bool may_separate = is_toggle;
+    while (!text.empty() && text[0] != '\0') {
+        if (text[0] == toggle_separator && std::exchange(may_separate, false)) {
+            result += toggle_separator;
+            text.remove_prefix(1);
+        } else {
+            const auto code = take_code_point(text);
+            result += code && *code < 128 ? static_cast<char>(*code) : '?';
+        }
+    }
+    return result;
+}
+
+} // namespace
+
+bool starts_widget(std::uint32_t word)
+{
+    return word >> 24U == first_opcode;
+}
+
+bool continues_widget(std::uint32_t word)
+{
+    return word >> 24U == later_opcode;
+}
+
+std::size_t Widget::font_index() const
+{
+    return spec->id == Command::text ? 2 : spec->id == Command::toggle ? 3 : 4; // NOLINT(readability-avoid-nested-*)
+}
+
+std::uint16_t Widget::options() const
+{
+    if (has_text()) {
+        return arguments.at(font_index() + 1);
+    }
+    return is_one_of(*this, {Command::gauge, Command::clock, Command::dial}) ? arguments[3] : arguments[4];
+}
+
+bool Widget::uses_foreground() const
+{
+    return is_one_of(
+        *this, {Command::button, Command::keys, Command::slider, Command::scrollbar, Command::toggle, Command::dial});
+}
+
+bool Widget::uses_background() const
+{
+    return !is_one_of(*this, {Command::text, Command::button, Command::gradient, Command::gradienta, Command::dial});
+}
+
+bool Widget::uses_highlight() const
+{
+    return is_one_of(*this, {Command::button, Command::keys});
+}
+
+void Widget::sanitize(const Model& model)
+{
+    if (spec->id == Command::gauge) {
+        for (std::uint16_t* divisions : {&arguments[4], &arguments[5]}) {
+            *divisions = std::clamp<std::int16_t>(static_cast<std::int16_t>(*divisions), 1, 10);
+        }
+    }
+    if (has_text()) {
+        text = seven_bit(text, spec->id == Command::toggle);
+        std::uint16_t& flags = arguments.at(font_index() + 1);
+        flags &= static_cast<std::uint16_t>(~opt::format);
+        if (model.generation < Generation::eve3 || fill_width == 0) {
+            flags &= static_cast<std::uint16_t>(~opt::fill);
+        }
+    }
+}
+
+void Widget::move(Point by)
+{
+    const auto shift = [&](std::size_t x_index) {
+        arguments.at(x_index) = static_cast<std::uint16_t>(arguments.at(x_index) + by.x);
+        arguments.at(x_index + 1) = static_cast<std::uint16_t>(arguments.at(x_index + 1) + by.y);
+    };
+    shift(0);
+    if (is_one_of(*this, {Command::gradient, Command::gradienta})) {
+        shift(4);
+    }
+}
+
+std::vector<std::uint32_t> Widget::store(std::uint32_t least_words) const
+{
+    Bytes bytes;
+    Widget fields = *this;
+    for_each_field(fields, [&](ByteView field) { append(bytes, field); });
+    append(bytes, contents_of(text));
+
+    const auto command = static_cast<std::uint8_t>(spec->id);
+    std::vector<std::uint32_t> words{first_opcode << 24U | command << 16U | static_cast<std::uint16_t>(bytes.size())};
+    for (std::size_t at = 0; at < bytes.size(); at += 3) {
+        words.push_back(later_opcode << 24U | bits(load<std::uint32_t>(ByteView(bytes).subspan(at)), 0, 24));
+    }
+    words.resize(std::max<std::size_t>(words.size(), least_words), later_opcode << 24U);
+    return words;
+}
+
+Widget Widget::restore(std::span<const std::uint32_t> words)
+{
+    const std::uint32_t size = bits(words[0], 0, 16);
+    Bytes bytes;
+    for (std::size_t i = 1; i < words.size() && continues_widget(words[i]) && bytes.size() < size; ++i) {
+        append(bytes, bytes_of(words[i]).first(3));
+    }
+    Widget widget;
+    widget.spec = find_command(0xffffff00U | bits(words[0], 16, 8));
+    const auto require = [](bool condition) {
+        if (!condition) {
+            refuse(
+                "a widget's words were cut or changed after they left RAM_DL; copy as many bytes as REG_CMD_DL says");
+        }
+    };
+    require(widget.spec && widget.spec->fate == Fate::chip && bytes.size() >= size);
+    ByteView rest = ByteView(bytes).first(size);
+    for_each_field(widget, [&](std::span<std::uint8_t> field) {
+        require(rest.size() >= field.size());
+        std::ranges::copy(rest.first(field.size()), field.begin());
+        rest = rest.subspan(field.size());
+    });
+    widget.text = widget.has_text() ? as_text(rest) : "";
+    return widget;
+}
+
+} // namespace eve

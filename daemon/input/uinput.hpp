@@ -1,0 +1,27 @@
+// The touchscreen that other programs see.
+#pragma once
+
+#include "daemon/input/contacts.hpp"
+#include "protocol/c_handle.hpp"
+
+#include <libevdev/libevdev-uinput.h>
+
+namespace eve {
+
+class UinputTouchscreen {
+public:
+    // Throws std::runtime_error with the cause and the remedy.
+    UinputTouchscreen(Size screen, int fingers, bool with_pressure);
+
+    void report(const std::vector<Contact>& contacts);
+
+private:
+    void write(unsigned type, unsigned code, int value);
+
+    CHandle<libevdev_uinput, libevdev_uinput_destroy> device_;
+    bool with_pressure_;
+    std::vector<Contact> touching_; // oldest first; that one also drives ABS_X and ABS_Y
+    std::uint16_t next_tracking_id_ = 0;
+};
+
+} // namespace eve

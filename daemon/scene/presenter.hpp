@@ -1,0 +1,72 @@
+// Puts a plan on the chip. A layer keeps showing its last frame while the memory of its next one is on the way, so a
+// large upload holds nobody else up.
+#pragma once
+
+#include "daemon/scene/staging.hpp"
+
+namespace eve {
+
+class Presenter {
+public:
+    // After a fault, each frame is first run alone, to find the one that causes it.
+    Presenter(Chip& chip, bool after_fault) : chip_(chip), cache_(chip.info().model->ram_bytes), wary_(after_fault) {}
+
+    void set_plan(const Plan& plan);
+    void redraw() { changed_ = true; }
+
+    // Sends a new list if something changed and no swap is pending.
+    bool compose();
+    bool swap_pending() const { return sent_.has_value(); }
+    // Returns what is now on screen.
+    Plan swapped();
+    // False if there is nothing to upload.
+    bool upload_piece();
+
+    // After a CoprocessorError: the frame that failed when run alone.
+    const std::optional<PlannedLayer>& culprit() const { return on_trial_; }
+
+private:
+    struct Slot {
+        PlannedLayer wanted;
+        std::optional<Staging> staging;
+        std::optional<Resident> ready;
+        // About `ready`:
+        bool composed = false;
+        std::weak_ptr<Block> fragment; // its expanded words
+        std::uint32_t fragment_bytes = 0;
+        // When RAM_G has no room for `wanted`:
+        int shortages = 0;
+        bool waits_for_swap = false;
+
+        void set_ready(std::optional<Resident> resident);
+    };
+
+    struct Screen {
+        std::uint64_t number = 0;
+        Plan plan;
+        std::vector<BlockRef> blocks;
+        std::vector<BlockRef> fragments; // needed only until they have been appended
+    };
+
+    void advance(Slot& slot);
+    void advance_all();
+    void make_room(Slot& slot);
+    std::uint32_t expand_alone(const Slot& slot, const Block* keep_in);
+    BlockRef fragment_of(Slot& slot);
+
+    Chip& chip_;
+    RamCache cache_;
+    std::vector<Slot> slots_; // topmost first
+    std::optional<Screen> sent_;
+    Screen on_screen_;
+    Bytes palette_;
+    std::uint64_t lists_ = 0;
+    std::uint64_t shortage_list_ = 0; // the last list sent before RAM_G ran short
+    std::size_t upload_turn_ = 0;
+    bool changed_ = true;
+    bool repacking_ = false;
+    bool wary_;
+    std::optional<PlannedLayer> on_trial_;
+};
+
+} // namespace eve

@@ -1,0 +1,66 @@
+// The layers: which of them get on the screen, and what their clients are told.
+#pragma once
+
+#include "daemon/client/trackers.hpp"
+#include "daemon/scene/plan.hpp"
+#include "protocol/event_queue.hpp"
+
+#include <functional>
+
+namespace eve {
+
+// What a client has made of its layer.
+struct LayerContent {
+    int z = 0;
+    bool visible = true;
+    std::shared_ptr<const Frame> frame;
+    Trackers trackers;
+    std::uint32_t serial = 0;
+};
+
+struct LayerOwner {
+    std::string name;
+    int pid = 0;
+    std::function<void(const wire::Event&)> notify;
+};
+
+struct Layer {
+    LayerId id;
+    LayerOwner owner;
+    LayerContent content;
+    wire::Visibility visibility = wire::Visibility::visible;
+    std::shared_ptr<const Frame> faulty_frame;
+    // The last "shown" sent.
+    std::optional<std::uint32_t> told_serial;
+    bool told_on_screen = false;
+};
+
+class Scene {
+public:
+    LayerId add(LayerOwner owner);
+    void update(LayerId id, LayerContent content);
+    void remove(LayerId id);
+    // Keeps the layer off the screen until it has another frame. Null if it has one already.
+    const Layer* blame(const PlannedLayer& culprit);
+
+    // Also tells clients whose visibility changes.
+    Plan plan(const Model& model, bool screen_lit);
+    void presented(Plan screen);
+
+    // Layers that cannot be seen get their "shown" too, so that their clients neither hang nor spin.
+    bool owes_unseen() const;
+    void answer_unseen();
+
+    std::optional<TouchRouter::Target> target_at(Point point) const;
+    void deliver(LayerId id, wire::Touch touch) const;
+
+    // Topmost first. Among equal z, the later layer is on top.
+    const std::vector<Layer>& layers() const { return layers_; }
+
+private:
+    std::vector<Layer> layers_;
+    Plan on_screen_;
+    LayerId last_id_ = 0;
+};
+
+} // namespace eve

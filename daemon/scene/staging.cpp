@@ -1,0 +1,109 @@
+#include "daemon/scene/staging.hpp"
+
+#include "daemon/chip/list_words.hpp"
+
+namespace eve {
+namespace {
+
+// Starting a transaction takes about as long as sending this many bytes.
+constexpr std::uint32_t transaction_cost = 48;
+// Copying on the chip takes two more bus calls, so it must save more than they cost.
+constexpr std::uint32_t copy_cost = 512;
+
+std::uint32_t total_size(const std::vector<Span>& spans)
+{
+    std::uint32_t total = 0;
+    for (const Span& span : spans) {
+        total += span.size + transaction_cost;
+    }
+    return total;
+}
+
+} // namespace
+
+std::vector<std::uint32_t> Resident::commands() const
+{
+    const Frame& frame = *layer.frame;
+    std::vector<std::uint32_t> words = frame.commands;
+    for (const auto& [word, range, offset, mask] : frame.relocations) {
+        words[word] |= (blocks[range]->address_of(frame.ranges[range]) + offset) & mask;
+    }
+    return words;
+}
+
+std::optional<Staging> Staging::start(const PlannedLayer& layer, RamCache& cache)
+{
+    Staging staging;
+    staging.resident_.layer = layer;
+    // Hold what is there already, before making room for the rest.
+    for (const MemoryRange& range : layer.frame->ranges) {
+        staging.resident_.blocks.push_back(cache.find(layer.id, range, RamCache::Match::same_bytes));
+    }
+    for (std::size_t index = 0; index < layer.frame->ranges.size(); ++index) {
+        if (!staging.resident_.blocks[index] && !staging.plan_upload(index, cache)) {
+            return std::nullopt;
+        }
+    }
+    return staging;
+}
+
+// Prefers a place that the screen does not read: an idle older version, then a new block, then the one on screen.
+bool Staging::plan_upload(std::size_t index, RamCache& cache)
+{
+    const LayerId owner = resident_.layer.id;
+    const MemoryRange& range = resident_.layer.frame->ranges[index];
+    BlockRef& block = resident_.blocks[index];
+    block = cache.find(owner, range, RamCache::Match::same_place_idle);
+    const BlockRef older = block ? block : cache.find(owner, range, RamCache::Match::same_place);
+    if (!block) {
+        block = cache.allocate(owner, footprint(range));
+    }
+    if (!block) {
+        block = older;
+    }
+    if (!block) {
+        return false;
+    }
+
+    Upload upload{index, nullptr, {{0, range.size()}}};
+    if (older) {
+        const std::vector<Span> changes = range.differences(*older->content, transaction_cost);
+        if (block == older || total_size(changes) + copy_cost < range.size()) {
+            upload = {index, block == older ? nullptr : older, {changes.begin(), changes.end()}};
+        }
+    }
+    uploads_.push_back(std::move(upload));
+    return true;
+}
+
+void Staging::send_piece(Chip& chip)
+{
+    Exchange exchange = chip.link().exchange();
+    for (auto room = static_cast<std::uint32_t>(chip.link().piece_bytes()); room > 0 && !uploads_.empty();) {
+        Upload& upload = uploads_.front();
+        const MemoryRange& range = resident_.layer.frame->ranges[upload.range];
+        Block& block = *resident_.blocks[upload.range];
+        block.content.reset();
+        if (const BlockRef source = std::exchange(upload.copy_from, nullptr)) {
+            chip.coprocessor().send(std::array{opcode(Command::memcpy), block.address, source->address, block.size});
+            chip.coprocessor().wait_idle();
+        }
+        if (!upload.spans.empty()) {
+            Span& span = upload.spans.front();
+            const std::uint32_t count = std::min(span.size, room);
+            exchange.write(block.address_of(range) + span.offset, range.read({span.offset, count}));
+            span = {span.offset + count, span.size - count};
+            room -= std::min(room, count + transaction_cost);
+            if (span.size == 0) {
+                upload.spans.pop_front();
+            }
+        }
+        if (upload.spans.empty()) {
+            block.content = range;
+            uploads_.pop_front();
+        }
+    }
+    exchange.run();
+}
+
+} // namespace eve

@@ -1,0 +1,39 @@
+// Brings the memory that a frame reads onto the chip, a piece at a time.
+#pragma once
+
+#include "daemon/chip/chip.hpp"
+#include "daemon/scene/ram_cache.hpp"
+
+namespace eve {
+
+// A frame with a place in RAM_G for each of its ranges.
+struct Resident {
+    PlannedLayer layer;
+    std::vector<BlockRef> blocks;
+
+    std::vector<std::uint32_t> commands() const;
+};
+
+class Staging {
+public:
+    // Empty if RAM_G has no room. Nothing is written yet.
+    static std::optional<Staging> start(const PlannedLayer& layer, RamCache& cache);
+
+    bool done() const { return uploads_.empty(); }
+    void send_piece(Chip& chip);
+    const Resident& resident() const { return resident_; }
+
+private:
+    struct Upload {
+        std::size_t range;
+        BlockRef copy_from; // an older version that is on screen, to copy on the chip first
+        std::deque<Span> spans;
+    };
+
+    bool plan_upload(std::size_t index, RamCache& cache);
+
+    Resident resident_;
+    std::deque<Upload> uploads_;
+};
+
+} // namespace eve

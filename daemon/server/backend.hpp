@@ -1,0 +1,33 @@
+// What the socket's clients can ask of the rest of the daemon.
+#pragma once
+
+#include "daemon/chip/chip_info.hpp"
+#include "daemon/scene/scene.hpp"
+
+namespace eve {
+
+struct Picture {
+    Size size;
+    Bytes rgb;           // empty if it could not be taken
+    std::string problem; // then: why
+};
+
+class Backend {
+public:
+    virtual ~Backend() = default;
+
+    // Null until a chip has been found; problem() then says why.
+    virtual std::shared_ptr<const ChipInfo> chip() const = 0;
+    virtual std::string problem() const = 0;
+    virtual Size screen() const = 0;
+    virtual int fingers() const = 0;
+
+    virtual LayerId add_layer(LayerOwner owner) = 0;
+    virtual void update_layer(LayerId id, LayerContent content) = 0;
+    virtual void remove_layer(LayerId id) = 0;
+
+    virtual void take_screenshot(std::function<void(Picture)> done) = 0;
+    virtual std::string status_json() const = 0;
+};
+
+} // namespace eve

@@ -1,0 +1,324 @@
+#include "daemon/server/session.hpp"
+
+#include "daemon/base/log.hpp"
+#include "daemon/client/refusal.hpp"
+#include "daemon/server/client_layer.hpp"
+#include "protocol/text_file.hpp"
+
+#include <boost/asio/as_tuple.hpp>
+#include <boost/asio/co_spawn.hpp>
+#include <boost/asio/detached.hpp>
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/local/stream_protocol.hpp>
+#include <boost/asio/post.hpp>
+#include <boost/asio/read.hpp>
+#include <boost/asio/steady_timer.hpp>
+#include <boost/asio/thread_pool.hpp>
+#include <boost/asio/write.hpp>
+
+namespace eve {
+namespace {
+
+namespace asio = boost::asio;
+using asio::awaitable;
+using asio::use_awaitable;
+
+// For the handshake, and for the rest of a message once its header is in.
+constexpr Duration message_time = 10s;
+constexpr Duration goodbye_time = 1s;
+// Memory grows with the bytes that have arrived, not with what a header announces.
+constexpr std::size_t read_step = 256U << 10U;
+
+Bytes encode_refusal(wire::Type type, std::uint32_t serial, const Refusal& refusal)
+{
+    return wire::encode(type, serial, bytes_of(wire::Refused{refusal.error, refusal.offset}),
+                        contents_of(printable(refusal.what())));
+}
+
+Bytes encode_event(const wire::Event& event)
+{
+    return wire::encode(event.type, event.serial,
+                        event.type == wire::Type::touch ? bytes_of(event.touch) : bytes_of(event.value));
+}
+
+struct Request {
+    wire::Header header{};
+    Bytes payload;
+};
+
+class SocketSession : public Session, public std::enable_shared_from_this<SocketSession> {
+public:
+    SocketSession(asio::io_context& io, Fd socket, Peer peer, Backend& backend)
+        : io_(io), socket_(io, asio::local::stream_protocol(), socket.release()), peer_(peer), backend_(backend),
+          deadline_(io), changed_(io, no_deadline)
+    {
+    }
+
+    const Peer& peer() const override { return peer_; }
+
+    void close() override
+    {
+        boost::system::error_code ignored;
+        std::ignore = socket_.close(ignored);
+        deadline_.cancel();
+        changed_.cancel();
+        leave_scene();
+    }
+
+    void run()
+    {
+        asio::co_spawn(io_, [self = shared_from_this()] { return self->serve(); }, asio::detached);
+        asio::co_spawn(io_, [self = shared_from_this()] { return self->write_messages(); }, asio::detached);
+    }
+
+private:
+    awaitable<void> serve()
+    {
+        std::optional<Refusal> reason;
+        try {
+            co_await shake_hands();
+            for (;;) {
+                const Request request = co_await read_request();
+                Bytes reply = co_await answer(request);
+                co_await send(std::move(reply));
+            }
+        } catch (const Refusal& refusal) {
+            reason = refusal;
+        } catch (const boost::system::system_error&) {
+            if (timed_out_) {
+                reason.emplace(wire::Error::malformed, "a message was not complete within 10 seconds");
+            }
+        } catch (const std::exception& error) {
+            log::own_fault(error.what());
+        }
+        leave_scene();
+        if (reason) {
+            log::client_fault(name_, peer_.pid, fmt::format("{}; connection closed", reason->what()));
+            set_deadline(goodbye_time, &SocketSession::close);
+            co_await send(encode_refusal(wire::Type::goodbye, 0, *reason));
+        }
+        close();
+    }
+
+    awaitable<void> shake_hands()
+    {
+        set_deadline(message_time, &SocketSession::stop_reading);
+        const Request hello = co_await read_request();
+        const auto [magic, version] = load<wire::Hello>(hello.payload);
+        if (magic != wire::magic || version == 0) {
+            refuse(wire::Error::malformed, "the hello lacks the magic \"EVED\" or a version from 1 on");
+        }
+        const std::string_view name =
+            as_text(hello.payload).substr(std::min(sizeof(wire::Hello), hello.payload.size()));
+        name_ = printable(name.substr(0, wire::max_name_bytes));
+        greeted_ = true;
+
+        chip_ = backend_.chip();
+        wire::Welcome welcome{wire::version, wire::no_chip_id, 0, static_cast<std::uint32_t>(backend_.screen().width),
+                              static_cast<std::uint32_t>(backend_.screen().height)};
+        if (chip_) {
+            welcome.chip_id = chip_->model->id;
+            welcome.generation = static_cast<std::uint32_t>(chip_->model->generation);
+            welcome.ram_bytes = chip_->model->ram_bytes;
+            welcome.frame_period_us = static_cast<std::uint32_t>(chip_->frame_period / 1us);
+            welcome.fingers = backend_.fingers();
+        }
+        co_await send(wire::encode(wire::Type::welcome, hello.header.serial, bytes_of(welcome)));
+    }
+
+    void check(const wire::Header& header) const
+    {
+        if (greeted_ == (header.type == wire::Type::hello)) {
+            refuse(wire::Error::malformed, "a connection starts with one hello; this message has type {:#x}",
+                   static_cast<unsigned>(header.type));
+        }
+        const std::uint32_t most = header.type == wire::Type::batch ? wire::max_batch_bytes : wire::max_request_bytes;
+        if (header.payload_bytes > most) {
+            refuse(wire::Error::limit, "a message of {} bytes is over the limit of {}; split it", header.payload_bytes,
+                   most);
+        }
+        if (header.type == wire::Type::configure && header.payload_bytes < sizeof(wire::Configure)) {
+            refuse(wire::Error::malformed, "configure has {} bytes, and needs {}", header.payload_bytes,
+                   sizeof(wire::Configure));
+        }
+    }
+
+    awaitable<Request> read_request()
+    {
+        Request request;
+        co_await asio::async_read(socket_, asio::buffer(&request.header, sizeof request.header), use_awaitable);
+        check(request.header);
+        set_deadline(message_time, &SocketSession::stop_reading);
+        while (request.payload.size() < request.header.payload_bytes) {
+            const std::size_t have = request.payload.size();
+            request.payload.resize(std::min<std::size_t>(have + read_step, request.header.payload_bytes));
+            co_await asio::async_read(socket_, asio::buffer(request.payload) + have, use_awaitable);
+        }
+        deadline_.cancel();
+        co_return request;
+    }
+
+    awaitable<Bytes> answer(const Request& request)
+    {
+        const std::uint32_t serial = request.header.serial;
+        try {
+            Bytes payload;
+            if (request.header.type == wire::Type::configure || request.header.type == wire::Type::batch) {
+                payload = co_await change_layer(request);
+            } else if (request.header.type == wire::Type::screenshot) {
+                payload = co_await take_screenshot();
+            } else if (request.header.type == wire::Type::status) {
+                append(payload, bytes_of(wire::Done{}));
+                append(payload, contents_of(backend_.status_json()));
+            } else {
+                refuse(wire::Error::unsupported, "this eved does not know requests of type {:#x}; upgrade it",
+                       static_cast<unsigned>(request.header.type));
+            }
+            co_return wire::encode(wire::Type::done, serial, payload);
+        } catch (const Refusal& refusal) {
+            if (refusal.error != wire::Error::no_chip) {
+                log::client_fault(name_, peer_.pid, refusal.what());
+            }
+            co_return encode_refusal(wire::Type::refused, serial, refusal);
+        }
+    }
+
+    // Each layer has a thread, so the kernel shares the processors fairly however heavy a client's batches are.
+    awaitable<Bytes> change_layer(const Request& request)
+    {
+        if (!chip_) {
+            refuse(wire::Error::no_chip, "eved has no display: {}", backend_.problem());
+        }
+        if (!layer_) {
+            layer_.emplace(chip_, peer_.is_admin);
+            worker_.emplace(1);
+        }
+        Bytes reply = co_await asio::co_spawn(*worker_, work_on(request), use_awaitable);
+        if (socket_.is_open()) {
+            if (!layer_id_) {
+                layer_id_ = backend_.add_layer({name_, peer_.pid, [this](const wire::Event& event) {
+                                                    events_.push(event);
+                                                    changed_.cancel();
+                                                }});
+            }
+            backend_.update_layer(*layer_id_, layer_->content());
+        }
+        co_return reply;
+    }
+
+    awaitable<Bytes> work_on(const Request& request)
+    {
+        const auto& [header, payload] = request;
+        co_return header.type == wire::Type::batch ? layer_->run_batch(header.serial, payload)
+                                                   : layer_->configure(header.serial, load<wire::Configure>(payload));
+    }
+
+    awaitable<Bytes> take_screenshot()
+    {
+        if (!peer_.is_admin) {
+            refuse(wire::Error::denied, "screenshots are for root and group eved-admin");
+        }
+        const auto picture = std::make_shared<std::optional<Picture>>();
+        backend_.take_screenshot([self = weak_from_this(), picture](Picture taken) {
+            *picture = std::move(taken);
+            if (const auto session = self.lock()) {
+                session->changed_.cancel();
+            }
+        });
+        while (!*picture && socket_.is_open()) {
+            co_await wait_for_change();
+        }
+        const auto& [size, rgb, problem] = *picture ? **picture : picture->emplace();
+        if (rgb.empty()) {
+            refuse(wire::Error::no_chip, "no screenshot: {}", problem);
+        }
+        Bytes reply;
+        append(reply, bytes_of(wire::Done{}));
+        append(reply, bytes_of(wire::Screenshot{static_cast<std::uint32_t>(size.width),
+                                                static_cast<std::uint32_t>(size.height)}));
+        append(reply, rgb);
+        co_return reply;
+    }
+
+    // The next request is read only when this reply is out, so a client that stops reading stops only itself.
+    awaitable<void> send(Bytes reply)
+    {
+        reply_ = std::move(reply);
+        changed_.cancel();
+        while (!reply_.empty() && socket_.is_open()) {
+            co_await wait_for_change();
+        }
+    }
+
+    awaitable<void> write_messages()
+    {
+        while (socket_.is_open()) {
+            if (reply_.empty() && events_.empty()) {
+                co_await wait_for_change();
+                continue;
+            }
+            const bool is_reply = !reply_.empty();
+            const Bytes event = is_reply ? Bytes() : encode_event(events_.pop());
+            const auto written = co_await asio::async_write(socket_, asio::buffer(is_reply ? reply_ : event),
+                                                            asio::as_tuple(use_awaitable));
+            if (std::get<0>(written)) {
+                close();
+            } else if (is_reply) {
+                reply_ = Bytes();
+                changed_.cancel();
+            }
+        }
+    }
+
+    awaitable<void> wait_for_change() { co_await changed_.async_wait(asio::as_tuple(use_awaitable)); }
+
+    void set_deadline(Duration time, void (SocketSession::*action)())
+    {
+        deadline_.expires_after(time);
+        deadline_.async_wait([self = shared_from_this(), action](boost::system::error_code cancelled) {
+            if (!cancelled) {
+                (*self.*action)();
+            }
+        });
+    }
+
+    void stop_reading()
+    {
+        timed_out_ = true;
+        shutdown(socket_.native_handle(), SHUT_RD);
+    }
+
+    void leave_scene()
+    {
+        if (layer_id_) {
+            backend_.remove_layer(*std::exchange(layer_id_, std::nullopt));
+        }
+    }
+
+    asio::io_context& io_;
+    asio::local::stream_protocol::socket socket_;
+    Peer peer_;
+    Backend& backend_;
+    asio::steady_timer deadline_;
+    asio::steady_timer changed_; // never expires; cancelling it wakes the coroutines that wait
+    std::string name_;
+    bool greeted_ = false;
+    bool timed_out_ = false;
+    Bytes reply_;
+    wire::EventQueue events_;
+    std::shared_ptr<const ChipInfo> chip_;
+    std::optional<LayerId> layer_id_;
+    std::optional<ClientLayer> layer_;
+    std::optional<asio::thread_pool> worker_;
+};
+
+} // namespace
+
+std::shared_ptr<Session> Session::start(asio::io_context& io, Fd socket, Peer peer, Backend& backend)
+{
+    auto session = std::make_shared<SocketSession>(io, std::move(socket), peer, backend);
+    session->run();
+    return session;
+}
+
+} // namespace eve

@@ -1,0 +1,24 @@
+// One connection, from its handshake to its end.
+#pragma once
+
+#include "daemon/server/backend.hpp"
+#include "daemon/server/peer.hpp"
+#include "protocol/fd.hpp"
+
+namespace boost::asio {
+class io_context;
+}
+
+namespace eve {
+
+// Lives until its connection ends.
+class Session {
+public:
+    static std::shared_ptr<Session> start(boost::asio::io_context& io, Fd socket, Peer peer, Backend& backend);
+
+    virtual ~Session() = default;
+    virtual const Peer& peer() const = 0;
+    virtual void close() = 0;
+};
+
+} // namespace eve

@@ -1,0 +1,80 @@
+#include "daemon/service/bus_thread.hpp"
+
+#include "daemon/service/driver.hpp"
+
+#include <poll.h>
+
+namespace eve {
+
+void BusContext::wait(Time deadline, int other_fd, bool for_news) const
+{
+    std::array fds{pollfd{for_news ? mailbox_.fd() : -1, POLLIN, 0}, pollfd{other_fd, POLLIN, 0}};
+    const Duration left = std::clamp<Duration>(deadline - Clock::now(), 0s, 1h);
+    const timespec timeout{static_cast<time_t>(left / 1s), static_cast<long>(left % 1s / 1ns)};
+    ppoll(fds.data(), fds.size(), &timeout, nullptr);
+}
+
+void BusContext::report_power_reached()
+{
+    if (std::exchange(reported_power_request_, wishes.power_request) != wishes.power_request) {
+        report(&BusListener::power_reached, wishes.power_request);
+    }
+}
+
+void BusContext::turn_down_requests(const std::string& reason)
+{
+    for (const TagQuery& query : std::exchange(wishes.tag_queries, {})) {
+        report(&BusListener::tag_found, query.id, std::uint8_t{0});
+    }
+    if (std::exchange(wishes.screenshot, false)) {
+        report(&BusListener::screenshot_taken, Picture{.problem = reason});
+    }
+    report_power_reached();
+}
+
+BusThread::BusThread(EventLoop& loop, BusListener& listener, ChipConfig config)
+    : config_(std::move(config)), context_(loop, listener, mailbox_), thread_([this] { run(); })
+{
+}
+
+BusThread::~BusThread()
+{
+    change([](Wishes& wishes) { wishes.stop = true; });
+    thread_.join();
+}
+
+void BusThread::run()
+{
+    pthread_setname_np(pthread_self(), "eved-bus");
+    BootHints hints;
+    // A chip that had been working is tried again at once.
+    Time last_failure{};
+    constexpr Duration retry_time = 400ms;
+    while (!context_.wishes.stop) {
+        try {
+            Wiring wiring = open_wiring(config_.wiring, counters_);
+            while (!context_.wishes.stop) {
+                Driver(wiring, config_, hints, context_).run();
+                while (!context_.wishes.stop && context_.wishes.power == PowerState::off) {
+                    context_.turn_down_requests("the display is off; turn it on first");
+                    context_.wait(no_deadline, -1, true);
+                    context_.collect();
+                }
+            }
+        } catch (const HardwareError& error) {
+            context_.report(&BusListener::chip_failed, std::string(error.what()));
+            const Time now = Clock::now();
+            idle(now - std::exchange(last_failure, now) > 5 * retry_time ? now : now + retry_time, error.what());
+        }
+    }
+}
+
+void BusThread::idle(Time until, const std::string& reason)
+{
+    for (context_.collect(); !context_.wishes.stop && Clock::now() < until; context_.collect()) {
+        context_.turn_down_requests(reason);
+        context_.wait(until, -1, true);
+    }
+}
+
+} // namespace eve

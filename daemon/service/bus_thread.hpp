@@ -1,0 +1,64 @@
+// The thread that owns the bus, whose calls block. It boots the chip, and boots it again whenever it fails.
+#pragma once
+
+#include "daemon/base/event_loop.hpp"
+#include "daemon/chip/chip.hpp"
+#include "daemon/service/mailbox.hpp"
+
+#include <thread>
+
+namespace eve {
+
+// The bus thread's side of its talk with the main thread.
+class BusContext {
+public:
+    BusContext(EventLoop& loop, BusListener& listener, Mailbox& mailbox)
+        : loop_(loop), listener_(listener), mailbox_(mailbox)
+    {
+    }
+
+    bool collect() { return mailbox_.collect(wishes); }
+    // Until the deadline, or until `other_fd` is readable, or if `for_news` until the wishes change.
+    void wait(Time deadline, int other_fd, bool for_news) const;
+
+    template <typename Method, typename... Args>
+    void report(Method method, Args... args)
+    {
+        loop_.post([&listener = listener_, method, args...] { (listener.*method)(args...); });
+    }
+    void report_power_reached();
+    // Answers what cannot be done without a running chip.
+    void turn_down_requests(const std::string& reason);
+
+    Wishes wishes;
+
+private:
+    EventLoop& loop_;
+    BusListener& listener_;
+    Mailbox& mailbox_;
+    std::uint64_t reported_power_request_ = 0;
+};
+
+class BusThread {
+public:
+    BusThread(EventLoop& loop, BusListener& listener, ChipConfig config);
+    BusThread(const BusThread&) = delete;
+    BusThread& operator=(const BusThread&) = delete;
+    // Leaves the panel dark.
+    ~BusThread();
+
+    void change(const std::function<void(Wishes&)>& edit) { mailbox_.change(edit); }
+    const BusCounters& counters() const { return counters_; }
+
+private:
+    void run();
+    void idle(Time until, const std::string& reason);
+
+    ChipConfig config_;
+    BusCounters counters_{};
+    Mailbox mailbox_;
+    BusContext context_;
+    std::thread thread_;
+};
+
+} // namespace eve

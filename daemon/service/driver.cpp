@@ -1,0 +1,224 @@
+#include "daemon/service/driver.hpp"
+
+namespace eve {
+namespace {
+
+constexpr Duration touching_period = 10ms;
+constexpr Duration untouched_period = 20ms;
+constexpr Duration health_period = 520ms;
+constexpr int max_faults_in_a_row = 8;
+
+} // namespace
+
+Driver::Driver(Wiring& wiring, const ChipConfig& config, BootHints& hints, BusContext& context)
+    : wiring_(wiring), config_(config), context_(context),
+      chip_(wiring, config, hints, [this](Duration duration) { pause(duration); }),
+      presenter_(std::in_place, chip_, false), swap_clock_(chip_.info().frame_period, wiring.interrupt != nullptr)
+{
+    booted_ = true;
+}
+
+void Driver::run()
+{
+    context_.report(&BusListener::chip_started, std::make_shared<const ChipInfo>(chip_.info()));
+    const Wishes& wishes = context_.wishes;
+    for (bool news = true;; news = false) {
+        if (context_.collect() || news) {
+            presenter_->set_plan(usable_plan());
+        }
+        if (wishes.stop) {
+            if (is_awake(power_)) {
+                chip_.stop_scan_out();
+            }
+            return;
+        }
+        follow_power();
+        if (power_ == PowerState::off) {
+            return;
+        }
+        if (!is_awake(power_)) {
+            context_.turn_down_requests("the display sleeps; turn it on first");
+            context_.wait(no_deadline, -1, true);
+            continue;
+        }
+        try {
+            if (!work()) {
+                context_.wait(std::min(next_poll(), next_health_check_), interrupt_fd(), true);
+            }
+        } catch (const CoprocessorError& error) {
+            recover(error);
+        }
+    }
+}
+
+// The main thread may not have heard yet of a new chip, or of a frame that faults.
+Plan Driver::usable_plan() const
+{
+    Plan plan = context_.wishes.model == chip_.info().model ? context_.wishes.plan : Plan();
+    std::erase_if(plan, [&](const PlannedLayer& layer) { return layer.frame == faulty_frame_.lock(); });
+    return plan;
+}
+
+void Driver::follow_power()
+{
+    const PowerState wanted = context_.wishes.power;
+    if (wanted == power_) {
+        return;
+    }
+    if (!is_awake(power_)) {
+        chip_.resume();
+        if (presenter_->swap_pending()) {
+            swap_clock_.sent(Clock::now());
+        }
+    }
+    if (wanted == PowerState::off) {
+        chip_.power_down();
+    } else if (!is_awake(wanted)) {
+        chip_.suspend(wanted == PowerState::standby ? HostCommand::standby : HostCommand::sleep);
+        next_tag_ = no_deadline;
+        touch_ = {};
+    }
+    power_ = wanted;
+    picture_is_current_ = false;
+    presenter_->redraw();
+}
+
+// True if there is more to do at once.
+bool Driver::work()
+{
+    Wishes& wishes = context_.wishes;
+    if (Clock::now() >= next_health_check_) {
+        chip_.check_health();
+        next_health_check_ = Clock::now() + health_period;
+        // In case INT_N is not wired as configured.
+        next_touch_ = Clock::now();
+    }
+    poll_chip();
+    if (std::exchange(swap_seen_, false)) {
+        finish_swap();
+    }
+
+    // The backlight comes last, so that nobody sees an old picture.
+    const bool lit = power_ == PowerState::on && picture_is_current_;
+    chip_.set_backlight(lit ? wishes.backlight_duty : 0);
+    if (lit || power_ == PowerState::blank) {
+        context_.report_power_reached();
+    }
+
+    if (wishes.screenshot && !presenter_->swap_pending() && (lit || power_ == PowerState::blank)) {
+        Picture picture{chip_.info().screen, chip_.screenshot(), {}};
+        wishes.screenshot = false;
+        context_.report(&BusListener::screenshot_taken, std::move(picture));
+    }
+    if (power_ != PowerState::on) {
+        return false;
+    }
+    if (presenter_->compose()) {
+        swap_clock_.sent(Clock::now());
+    }
+    return presenter_->upload_piece() || swap_seen_;
+}
+
+void Driver::finish_swap()
+{
+    faults_in_a_row_ = 0;
+    context_.report(&BusListener::presented, presenter_->swapped());
+    picture_is_current_ = true;
+}
+
+void Driver::recover(const CoprocessorError& error)
+{
+    const std::optional<PlannedLayer> culprit = presenter_->culprit();
+    if (!culprit && ++faults_in_a_row_ > max_faults_in_a_row) {
+        throw HardwareError(std::string(error.what()) +
+                            ", again and again; check the power supply, or lower bus.speed_hz");
+    }
+    chip_.recover_coprocessor();
+    context_.report(&BusListener::coprocessor_recovered, std::string(error.what()), culprit);
+    if (culprit) {
+        faulty_frame_ = culprit->frame;
+    }
+    presenter_.emplace(chip_, true);
+    presenter_->set_plan(usable_plan());
+    swap_clock_.done(Clock::now());
+    swap_seen_ = false;
+}
+
+void Driver::pause(Duration duration)
+{
+    const Time end = Clock::now() + duration;
+    if (!booted_) {
+        std::this_thread::sleep_until(end);
+        return;
+    }
+    for (poll_chip(); Clock::now() < end; poll_chip()) {
+        context_.wait(std::min(end, next_poll()), interrupt_fd(), false);
+    }
+}
+
+int Driver::interrupt_fd() const
+{
+    return wiring_.interrupt ? wiring_.interrupt->fd() : -1;
+}
+
+Time Driver::next_poll() const
+{
+    return std::min({next_touch_, next_tag_, swap_clock_.next()});
+}
+
+void Driver::poll_chip()
+{
+    serve_tag_queries();
+    const bool interrupted = wiring_.interrupt && wiring_.interrupt->is_low();
+    const Time now = Clock::now();
+    if (!interrupted && now < next_touch_ && now < swap_clock_.next()) {
+        return;
+    }
+    const bool awaits_swap = swap_clock_.next() != no_deadline;
+    const bool wants_touch = interrupted || now + untouched_period / 4 >= next_touch_;
+    const Chip::Reading reading = chip_.poll(awaits_swap && (interrupted || now >= swap_clock_.next()), wants_touch);
+
+    if (reading.swapped) {
+        swap_clock_.done(now);
+        swap_seen_ = true;
+    } else if (awaits_swap) {
+        swap_clock_.missed(now);
+        if (swap_clock_.overdue(now, Link::patience)) {
+            throw CoprocessorError("the coprocessor did not finish a frame");
+        }
+    }
+    if (!wants_touch) {
+        return;
+    }
+    if (reading.touch != touch_) {
+        touch_ = reading.touch;
+        context_.report(&BusListener::touched, touch_);
+    }
+    // A line that stays low gives no more edges, so it is polled.
+    const bool can_wait = !config_.touch.enabled || (wiring_.interrupt && !wiring_.interrupt->is_low());
+    if (touch_.fingers.empty()) {
+        next_touch_ = can_wait ? no_deadline : now + untouched_period;
+    } else {
+        next_touch_ = now + touching_period;
+    }
+}
+
+void Driver::serve_tag_queries()
+{
+    std::deque<TagQuery>& queries = context_.wishes.tag_queries;
+    const Duration period = chip_.info().frame_period;
+    if (Clock::now() >= next_tag_) {
+        next_tag_ = Clock::now() + period / 4;
+        if (const auto tag = chip_.tags().answer()) {
+            context_.report(&BusListener::tag_found, queries.front().id, *tag);
+            queries.pop_front();
+            next_tag_ = no_deadline;
+        }
+    }
+    if (next_tag_ == no_deadline && !queries.empty()) {
+        chip_.tags().ask(queries.front().point);
+        next_tag_ = Clock::now() + period;
+    }
+}
+
+} // namespace eve

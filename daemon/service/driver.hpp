@@ -1,0 +1,47 @@
+// One boot of the chip, on the bus thread: touch first, then frames, then uploads.
+#pragma once
+
+#include "daemon/scene/presenter.hpp"
+#include "daemon/service/bus_thread.hpp"
+#include "daemon/service/swap_clock.hpp"
+
+namespace eve {
+
+class Driver {
+public:
+    Driver(Wiring& wiring, const ChipConfig& config, BootHints& hints, BusContext& context);
+
+    // Returns when the chip is powered down or eved stops. Throws HardwareError when it needs a new boot.
+    void run();
+
+private:
+    Plan usable_plan() const;
+    bool work();
+    void follow_power();
+    void finish_swap();
+    void recover(const CoprocessorError& error);
+    void pause(Duration duration);
+    void poll_chip();
+    void serve_tag_queries();
+    Time next_poll() const;
+    int interrupt_fd() const;
+
+    Wiring& wiring_;
+    const ChipConfig& config_;
+    BusContext& context_;
+    bool booted_ = false;
+    Chip chip_;
+    std::optional<Presenter> presenter_;
+    SwapClock swap_clock_;
+    PowerState power_ = PowerState::blank;
+    bool picture_is_current_ = false; // a list has been swapped in since the power came on
+    bool swap_seen_ = false;
+    int faults_in_a_row_ = 0;
+    std::weak_ptr<const Frame> faulty_frame_;
+    TouchSample touch_;
+    Time next_touch_;
+    Time next_health_check_;
+    Time next_tag_ = no_deadline; // while the first query is with the chip
+};
+
+} // namespace eve

@@ -1,0 +1,13 @@
+// The [panel] section: a preset, and settings that go over it.
+#pragma once
+
+#include "daemon/chip/panel.hpp"
+#include "daemon/service/settings.hpp"
+
+namespace eve {
+
+std::vector<std::string> panel_key_names();
+// Throws ConfigError.
+Panel make_panel(const std::vector<Setting>& settings);
+
+} // namespace eve

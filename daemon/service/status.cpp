@@ -1,0 +1,68 @@
+// The answer to a status request.
+#include "daemon/service/display.hpp"
+#include "protocol/text_file.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace eve {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Json describe(const Layer& layer)
+{
+    constexpr std::array visibilities{"visible", "hidden", "suspended", "dark"};
+    constexpr std::array input_modes{"shared", "pass", "exclusive"};
+    const Frame& frame = *layer.content.frame;
+    return {
+        {"name", layer.owner.name},
+        {"pid", layer.owner.pid},
+        {"x", frame.placement.rect.x},
+        {"y", frame.placement.rect.y},
+        {"width", frame.placement.rect.width},
+        {"height", frame.placement.rect.height},
+        {"z", layer.content.z},
+        {"input", input_modes.at(static_cast<std::size_t>(frame.placement.input))},
+        {"visibility", visibilities.at(static_cast<std::size_t>(layer.visibility))},
+        {"list_words", frame.list_words},
+        {"ram_bytes", frame.ram_bytes},
+    };
+}
+
+} // namespace
+
+std::string Display::status_json() const
+{
+    Json layers = Json::array();
+    for (const Layer& layer : scene_.layers()) {
+        if (layer.content.frame) {
+            layers.push_back(describe(layer));
+        }
+    }
+    const Json status{
+        {"version", EVED_VERSION},
+        {"health", health()},
+        {"problem", printable(problem_)},
+        {"chip", chip_ ? chip_->model->name : ""},
+        {"panel", config_.chip.panel.preset},
+        {"width", screen().width},
+        {"height", screen().height},
+        {"rotation", config_.chip.panel.rotation},
+        {"touch", touch_type()},
+        {"power", name_of(power_)},
+        {"brightness", brightness_},
+        {"counters",
+         {
+             {"frames", counters_.frames},
+             {"boots", counters_.boots},
+             {"coprocessor_faults", counters_.coprocessor_faults},
+             {"chip_failures", counters_.chip_failures},
+             {"bus_calls", bus_.counters().calls.load()},
+             {"bus_bytes", bus_.counters().bytes.load()},
+         }},
+        {"layers", layers},
+    };
+    return status.dump();
+}
+
+} // namespace eve

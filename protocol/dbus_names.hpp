@@ -1,0 +1,11 @@
+#pragma once
+
+namespace eve::dbus {
+
+inline constexpr const char* service = "org.eved.Display1";
+inline constexpr const char* object = "/org/eved/Display1";
+inline constexpr const char* display_interface = "org.eved.Display1";
+inline constexpr const char* backlight_interface = "org.eved.Backlight1";
+inline constexpr const char* power_interface = "org.eved.Power1";
+
+} // namespace eve::dbus

@@ -1,0 +1,138 @@
+// The messages between eved and its clients. docs/wire-protocol.md is the specification.
+#pragma once
+
+#include "protocol/bytes.hpp"
+
+namespace eve::wire {
+
+inline constexpr std::uint32_t magic = 0x44455645; // "EVED"
+inline constexpr std::uint32_t version = 1;
+inline constexpr const char* default_socket = "/run/eved/eved.sock";
+
+inline constexpr std::uint32_t max_batch_bytes = 8U << 20U;
+inline constexpr std::uint32_t max_request_bytes = 4096; // any other request's payload
+inline constexpr std::uint32_t max_reply_bytes = 32U << 20U;
+inline constexpr std::uint32_t max_name_bytes = 64;
+inline constexpr int max_coordinate = 2048;
+inline constexpr int first_admin_z = 1000;
+
+enum class Type : std::uint32_t {
+    // Requests. Each gets one reply, in order.
+    hello = 1,
+    configure = 2,
+    batch = 3,
+    screenshot = 4,
+    status = 5,
+    // Replies.
+    welcome = 0x101,
+    done = 0x102,
+    refused = 0x103,
+    // Events.
+    goodbye = 0x201,
+    shown = 0x202,
+    visibility = 0x203,
+    touch = 0x204,
+};
+
+struct Header {
+    std::uint32_t payload_bytes;
+    Type type;
+    std::uint32_t serial;
+};
+
+// Followed by the client's name.
+struct Hello {
+    std::uint32_t magic;
+    std::uint32_t version;
+};
+
+inline constexpr std::uint32_t no_chip_id = 0xffffffff;
+
+struct Welcome {
+    std::uint32_t version;
+    std::uint32_t chip_id;
+    std::uint32_t generation;
+    std::uint32_t width;
+    std::uint32_t height;
+    std::uint32_t ram_bytes;
+    std::uint32_t frame_period_us;
+    std::uint32_t fingers;
+};
+
+enum class InputMode : std::uint32_t { shared = 0, pass = 1, exclusive = 2 };
+
+struct Configure {
+    static constexpr std::uint32_t set_rect = 1;
+    static constexpr std::uint32_t set_z = 2;
+    static constexpr std::uint32_t set_visible = 4;
+    static constexpr std::uint32_t set_input = 8;
+    static constexpr std::uint32_t set_all = 15;
+
+    std::uint32_t fields;
+    std::int32_t x;
+    std::int32_t y;
+    std::int32_t width;
+    std::int32_t height;
+    std::int32_t z;
+    std::uint32_t visible;
+    InputMode input;
+};
+
+// Followed by what the request gives: Results, a Screenshot, or JSON.
+struct Done {
+    static constexpr std::uint32_t shown_follows = 1;
+
+    std::uint32_t flags;
+};
+
+struct Result {
+    std::uint32_t offset;
+    std::uint32_t value;
+};
+
+// Followed by rows of R, G, B.
+struct Screenshot {
+    std::uint32_t width;
+    std::uint32_t height;
+};
+
+enum class Error : std::uint32_t { malformed = 1, invalid = 2, unsupported = 3, limit = 4, denied = 5, no_chip = 6 };
+
+inline constexpr std::uint32_t no_offset = 0xffffffff;
+
+// For `refused` and `goodbye`. Followed by a message for people.
+struct Refused {
+    Error error;
+    std::uint32_t offset;
+};
+
+struct Shown {
+    std::uint32_t on_screen;
+};
+
+enum class Visibility : std::uint32_t { visible = 0, hidden = 1, suspended = 2, dark = 3 };
+
+enum class Phase : std::uint32_t { down = 0, move = 1, up = 2, cancel = 3 };
+
+struct Touch {
+    Phase phase;
+    std::uint32_t finger;
+    std::int32_t x;
+    std::int32_t y;
+    std::uint32_t tag;
+    std::uint32_t current_tag;
+    std::uint32_t tracker;
+    std::uint32_t pressure;
+};
+
+inline Bytes encode(Type type, std::uint32_t serial, ByteView fixed, ByteView rest = {})
+{
+    Bytes message;
+    message.reserve(sizeof(Header) + fixed.size() + rest.size());
+    append(message, bytes_of(Header{static_cast<std::uint32_t>(fixed.size() + rest.size()), type, serial}));
+    append(message, fixed);
+    append(message, rest);
+    return message;
+}
+
+} // namespace eve::wire

@@ -1,0 +1,68 @@
+import os
+import re
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from PIL import Image
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+
+from support.paths import ROOT
+from support.waiting import wait_until
+
+DEMO = ROOT / "tools" / "demo.sh"
+GREEN = [0x3d, 0xdc, 0x97]
+
+
+@pytest.fixture
+def browser(directory):
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+                 "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", "--window-size=1200,900",
+                 f"--user-data-dir={directory}/chromium", *(["--no-sandbox"] if os.geteuid() == 0 else [])]:
+        options.add_argument(flag)
+    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
+        yield driver
+
+
+def test_the_picture_shows_the_three_clients(directory):
+    subprocess.run([DEMO, "--seconds", "2", "--png", "demo.png"], cwd=directory, check=True, timeout=120)
+    shot = Image.open(directory / "demo.png")
+    bar, page, alert = (0x07, 0x0c, 0x12), (0x0f, 0x17, 0x20), (0xff, 0xb5, 0x47)
+    assert [shot.getpixel(point) for point in [(2, 2), (2, 300), (740, 25), (500, 130)]] == [bar, page, alert, alert]
+
+
+def test_a_click_in_the_browser_reaches_the_kiosk_and_ctrl_c_leaves_nothing(browser):
+    with subprocess.Popen([DEMO], stdout=subprocess.PIPE, text=True, start_new_session=True,
+                          preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as demo:
+        try:
+            def line_with(pattern):
+                return next(filter(None, (re.search(pattern, line) for line in demo.stdout)))[0]
+
+            browser.get(line_with(r"http://\S+"))
+            scratch = Path(line_with(r"/tmp/eved-demo\.\w+"))
+            canvas = browser.find_element(By.TAG_NAME, "canvas")
+
+            def pixel(x, y):
+                return browser.execute_script("return [...arguments[0].getContext('2d').getImageData("
+                                              f"{x}, {y}, 1, 1).data].slice(0, 3)", canvas)
+
+            wait_until(lambda: pixel(166, 165) == GREEN, "the kiosk's dial on the page")
+            assert pixel(185, 170) != GREEN
+            scale = canvas.size["width"] / 800
+            plus_button = (round((235 - 400) * scale), round((414 - 240) * scale))
+            webdriver.ActionChains(browser).move_to_element_with_offset(canvas, *plus_button).click().perform()
+            assert line_with(r"target \d+") == "target 23"
+            wait_until(lambda: pixel(185, 170) == GREEN, "the dial to move on the page")
+            children = Path(f"/proc/{demo.pid}/task/{demo.pid}/children").read_text().split()
+        finally:
+            os.killpg(demo.pid, signal.SIGINT)
+        assert demo.wait(30) == 0
+    assert len(children) == 7
+    assert not [pid for pid in children if Path("/proc", pid).exists()]
+    assert not scratch.exists()

@@ -1,0 +1,112 @@
+"""Configuration, and what eved says when it cannot drive a panel."""
+import pytest
+
+from support.rig import EVED, FT813, GREEN, Board, Rig
+from support.waiting import wait_until
+from support.wire import Refused
+
+CLEAN = "[panel]\npreset = me813a\nrotation = 90\n[bus]\nspeed_hz = 30000000\ndevice = /dev/spidev1.2\n"
+VALID = "configuration is valid: 800x480 panel on /dev/spidev1.2\n"
+
+
+def check(host, content, *arguments):
+    path = host.directory / "eved.conf"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return host.run(EVED, "--check", "--config", path, *arguments)
+
+
+@pytest.mark.parametrize("content", [
+    CLEAN,
+    CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+    CLEAN.replace("\n", "\r"),
+    CLEAN.encode("utf-16"),
+    CLEAN.encode("utf-16-be"),
+    CLEAN.replace(" ", "\xa0"),
+    "  [ Panel ]  \n\tPRESET='ME813A' # mine\n  Mirror = True ; too\n[BUS]\n speed_hz = 30 MHz\n"
+    "device=\"/dev/spidev1.2\"",
+    b"# caf\xe9 " + b"x" * 500 + b"\npanel.preset = me813a\nbus.device = /dev/spidev1.2\n",
+], ids=["clean", "windows", "old-mac", "utf-16", "utf-16-no-mark", "no-break-spaces", "untidy", "dotted-keys"])
+def test_files_as_people_save_them(host, content):
+    assert check(host, content).stdout == VALID
+
+
+@pytest.mark.parametrize("content, message", [
+    ("", "no panel is configured"),
+    ("[panel]\npreset = me831a", 'eved.conf:2: panel.preset: there is no preset "me831a"; did you mean me8'),
+    (CLEAN + "sped_hz = 1", "eved.conf:7: bus.sped_hz: there is no such setting; did you mean bus.speed_hz?"),
+    (CLEAN + "rotation = 0", "did you mean panel.rotation?"),
+    (CLEAN + "speed_hz = 31MHz", "not a frequency from 10000 to 30000000"),
+    (CLEAN + "type = usb", "not one of spi, i2c, sim"),
+    (CLEAN + "address = 0x50", "from 32 to 39"),
+    (CLEAN + "oops", 'eved.conf:7: expected "[section]"'),
+    (CLEAN + "touch.enabled = maybe", "neither yes nor no"),
+    (CLEAN + "touch.calibration = 1 0 nan 0 1 0", "not 6 numbers"),
+    (CLEAN + "panel.hcycle = 850", "add up to more than panel.hcycle"),
+    (CLEAN + "device = " + "x" * 300, "eved.conf:7: the line is longer"),
+    (b"\x7fELF\x02\x01\x01\0\0\0", "not a text file"),
+])
+def test_errors_name_the_place_and_the_remedy(host, content, message):
+    result = check(host, content)
+    assert result.returncode == 78
+    assert message in result.stderr
+
+
+def test_drop_ins_and_then_overrides_win(host):
+    (host.directory / "eved.conf.d").mkdir()
+    for name, device in [("20-b.conf", "/dev/b"), ("10-a.conf", "/dev/a"), ("30-c.conf.bak", "/dev/c")]:
+        (host.directory / "eved.conf.d" / name).write_text(f"[bus]\ndevice = {device}\n")
+    assert check(host, CLEAN).stdout.endswith("on /dev/b\n")
+    assert "480x272 panel on /dev/d" in check(host, CLEAN, "--set", "bus.device=/dev/d",
+                                              "--set", "panel.preset=vm800-43").stdout
+    assert "SECTION.KEY=VALUE" in check(host, CLEAN, "--set", "preset=me813a").stderr
+
+
+def test_a_named_file_must_exist(host):
+    assert "No such file" in host.run(EVED, "--check", "--config", host.directory / "absent").stderr
+
+
+@pytest.mark.parametrize("settings, remedy", [
+    ({"bus.type": "spi"}, "dtparam=spi=on"),
+    ({"bus.type": "i2c"}, "dtparam=i2c_arm=on"),
+    ({"bus.type": "sim"}, "evesim serve"),
+    ({"bus.type": "spi", "bus.device": "/dev/null"}, "must be a spidev node"),
+    ({"bus.type": "spi", "gpio.chip_select": "NO_SUCH_LINE"}, 'no GPIO line "NO_SUCH_LINE"'),
+], ids=lambda value: value if isinstance(value, str) else "")
+def test_a_missing_device_is_explained_to_the_log_and_to_clients(host, settings, remedy):
+    host.start_eved({"panel.preset": "me813a", "bus.device": host.directory / "absent", **settings})
+    assert remedy in host.log()
+    assert remedy in host.evectl("status").stdout
+    assert host.property("Display1", "Health") == "failed"
+    with pytest.raises(Refused, match=remedy) as refusal:
+        host.client(z=1)
+    assert refusal.value.error == "no_chip"
+    host.set_power("off")
+    host.stop_eved()
+
+
+def test_no_chip_gives_one_message_about_wiring_and_a_late_one_is_found(directory):
+    with Rig(directory, FT813) as rig:
+        rig.sim.inject("unplug")
+        rig.start()
+        assert "no EVE chip answers; check the wiring" in rig.status()["problem"]
+        calls = rig.sim.counters()["calls"]
+        wait_until(lambda: rig.sim.counters()["calls"] > 3 * calls, "more attempts")
+        assert rig.log().count("wiring:") == 1
+
+        rig.sim.inject("plug")
+        wait_until(lambda: rig.property("Display1", "Health") == "ok", "the chip")
+        client = rig.client()
+        assert client.show(client.frame().fill(GREEN))
+
+
+def test_a_panel_too_large_for_the_chip_is_explained(start):
+    rig = start(Board("ft800", "me813a"))
+    assert "FT800, which drives 512x512 pixels at most" in rig.status()["problem"]
+
+
+def test_a_second_eved_leaves_the_first_alone(rig):
+    boots = rig.sim.state()["boots"]
+    second = rig.run(*rig.eved_command({"bus.type": "sim", "bus.device": rig.sim.socket, **rig.board.settings()}))
+    assert second.returncode == 1 and "another eved is running" in second.stderr
+    assert rig.sim.state()["boots"] == boots
+    assert rig.status()["health"] == "ok"

@@ -1,0 +1,121 @@
+import os
+
+import pytest
+
+from support.rig import BLUE, BT817, FT800, FT801, FT813, GREEN, RED
+
+
+def button_layer(rig, tag, **settings):
+    client = rig.client(**settings)
+    client.show(client.frame().fill(BLUE).box(10, 10, 40, 40, RED, tag))
+    return client
+
+
+def tap(rig, x, y, client):
+    rig.sim.touch(x, y)
+    down = client.next_touch()
+    rig.sim.release()
+    client.next_touch("up")
+    return down
+
+
+def test_a_contact_has_its_position_and_tag_and_stays_with_its_layer(each_rig):
+    rig = each_rig
+    lower = button_layer(rig, 7, rect=(0, 0, 400, 200))
+    upper = button_layer(rig, 9, rect=(100, 50, 100, 100), z=1)
+
+    rig.sim.touch(120, 75)
+    assert upper.next_touch()[:6] == ("down", 0, 20, 25, 9, 9)
+    rig.sim.touch(20, 20)
+    assert upper.next_touch()[:6] == ("move", 0, -80, -30, 9, 0)
+    rig.sim.release()
+    assert upper.next_touch()[:6] == ("up", 0, -80, -30, 9, 0)
+
+    # The lower layer has heard nothing so far, and a new touch does not get the last one's tag.
+    assert tap(rig, 300, 20, lower)[:5] == ("down", 0, 300, 20, 0)
+    assert tap(rig, 20, 20, lower).tag == 7
+
+
+def test_sliding_off_a_button_changes_the_current_tag(rig):
+    client = button_layer(rig, 7)
+    rig.sim.touch(20, 20)
+    assert client.next_touch().current_tag == 7
+    rig.sim.touch(200, 20)
+    while (touch := client.next_touch("move")).current_tag:
+        pass
+    assert (touch.x, touch.tag) == (200, 7)
+
+
+@pytest.mark.parametrize("board", [FT801, FT813, BT817], ids=str)
+def test_five_fingers_keep_their_numbers_when_one_lifts(start, board):
+    rig = start(board)
+    client = rig.client()
+    frame = client.frame().fill(BLUE)
+    for finger in range(5):
+        frame.box(80 * finger, 0, 80, 200, GREEN, 10 + finger)
+    client.show(frame)
+    assert client.display.fingers == 5
+
+    for finger in range(5):
+        rig.sim.touch(80 * finger + 40, 50, finger)
+        assert client.next_touch()[:5] == ("down", finger, 80 * finger + 40, 50, 10 + finger)
+    rig.sim.release(0)
+    assert client.next_touch()[:4] == ("up", 0, 40, 50)
+    rig.sim.touch(365, 60, 4)
+    assert client.next_touch()[:5] == ("move", 4, 365, 60, 14)
+
+
+def test_a_pass_layer_gives_neither_its_touches_nor_its_tags_away(rig):
+    lower = button_layer(rig, 7)
+    overlay = button_layer(rig, 9, z=1, input="pass")
+    assert tap(rig, 20, 20, lower).tag == 7
+
+    overlay.show(overlay.frame().CMD_KEYS(0, 0, 200, 100, 28, 0, "k"))
+    assert tap(rig, 100, 50, lower).tag == 0
+
+    overlay.configure(input="exclusive").wait_shown()
+    assert tap(rig, 100, 50, overlay).tag == ord("k")
+
+
+def test_a_transparent_layer_does_not_get_the_tags_beneath_it(rig):
+    button_layer(rig, 7)
+    upper = rig.client(z=1)
+    upper.show(upper.frame().box(100, 100, 9, 9, GREEN, tag=1))
+    assert tap(rig, 20, 20, upper).tag == 0
+    assert rig.pixel(20, 20) == RED
+
+
+def test_trackers_work_in_the_layers_coordinates(rig):
+    client = rig.client(rect=(100, 100, 300, 300))
+    frame = client.frame().box(0, 0, 200, 20, RED, 1).CMD_TRACK(0, 0, 200, 20, 1)
+    client.show(frame.box(0, 100, 100, 100, RED, 2).CMD_TRACK(50, 150, 1, 1, 2))
+    assert tap(rig, 150, 110, client).tracker == 50 * 65535 // 199
+    assert tap(rig, 150, 210, client).tracker == pytest.approx(0x8000, abs=2)
+
+
+def test_calibration_maps_raw_values_and_resistive_touch_has_pressure(start):
+    rig = start(FT800, {"touch.calibration": "0 2 10, -1 0 271"})
+    touch = tap(rig, 71, 100, button_layer(rig, 7))
+    assert (touch.x, touch.y) == (210, 200)
+    assert 1 <= touch.pressure <= 255
+
+
+def test_touch_can_be_turned_off(start):
+    rig = start(settings={"touch.enabled": "no"})
+    assert rig.client().display.fingers == 0
+    assert rig.sim.register("TOUCH_MODE") == 0
+
+
+def test_missing_uinput_is_logged_once_or_is_fatal_if_asked_for(start):
+    if os.access("/dev/uinput", os.W_OK):
+        pytest.skip("this machine has a usable /dev/uinput")
+    rig = start(settings={"touch.uinput": "auto"})
+    assert tap(rig, 20, 20, button_layer(rig, 7)).tag == 7
+    rig.set_power("off")
+    rig.set_power("on")
+    assert rig.log().count("/dev/uinput") == 1
+
+    rig.stop_eved()
+    result = rig.run(*rig.eved_command({"bus.type": "sim", "bus.device": rig.sim.socket, **rig.board.settings(),
+                                        "touch.uinput": "yes"}))
+    assert result.returncode == 1 and "load the uinput module" in result.stderr

@@ -1,0 +1,124 @@
+"""A client written from docs/wire-protocol.md alone, with no help from libeved."""
+import json
+import socket
+import struct
+from collections import deque, namedtuple
+
+from support.commands import Stream
+
+HELLO, CONFIGURE, BATCH, SCREENSHOT, STATUS = range(1, 6)
+WELCOME, DONE, REFUSED = range(0x101, 0x104)
+GOODBYE, SHOWN, VISIBILITY, TOUCH = range(0x201, 0x205)
+ERRORS = dict(enumerate(["malformed", "invalid", "unsupported", "limit", "denied", "no_chip"], 1))
+INPUT_MODES = ["shared", "pass", "exclusive"]
+VISIBILITIES = ["visible", "hidden", "suspended", "dark"]
+PHASES = ["down", "move", "up", "cancel"]
+
+Message = namedtuple("Message", "type serial payload")
+Welcome = namedtuple("Welcome", "version chip_id generation width height ram_bytes frame_period_us fingers")
+Touch = namedtuple("Touch", "phase finger x y tag current_tag tracker pressure")
+
+
+class Refused(Exception):
+    def __init__(self, message):
+        code, self.offset = struct.unpack_from("<Ii", message.payload)
+        self.error = ERRORS[code]
+        self.fatal = message.type == GOODBYE
+        super().__init__(message.payload[8:].decode())
+
+
+class Connection:
+    def __init__(self, path):
+        self.socket = socket.socket(socket.AF_UNIX)
+        self.socket.settimeout(30)
+        self.socket.connect(str(path))
+        self.input = self.socket.makefile("rb")
+        self.serial = 0
+
+    def close(self):
+        self.input.close()
+        self.socket.close()
+
+    def send(self, kind, payload=b""):
+        self.serial += 1
+        self.socket.sendall(struct.pack("<III", len(payload), kind, self.serial) + payload)
+
+    def receive(self):
+        header = self.input.read(12)
+        if not header:
+            raise EOFError
+        size, kind, serial = struct.unpack("<III", header)
+        message = Message(kind, serial, self.input.read(size))
+        if kind in (REFUSED, GOODBYE):
+            raise Refused(message)
+        return message
+
+
+class Client(Connection):
+    def __init__(self, path, name="test", **settings):
+        super().__init__(path)
+        self.events = deque()
+        self.changed = None
+        try:
+            self.send(HELLO, b"EVED" + struct.pack("<I", 1) + (name.encode() if isinstance(name, str) else name))
+        except BrokenPipeError:
+            pass  # the reason is still there to read
+        self.display = Welcome(*struct.unpack_from("<8I", self.receive().payload))
+        if settings:
+            self.configure(**settings)
+
+    def request(self, kind, payload=b""):
+        self.send(kind, payload)
+        while (message := self.receive()).type != DONE:
+            self.events.append(message)
+        assert message.serial == self.serial
+        if message.payload[0] & 1:
+            self.changed = self.serial
+        return message.payload[4:]
+
+    def configure(self, rect=None, z=None, visible=None, input=None):
+        """rect is (x, y, width, height)."""
+        fields = sum(1 << bit for bit, value in enumerate((rect, z, visible, input)) if value is not None)
+        self.request(CONFIGURE, struct.pack("<I5i2I", fields, *rect or (0, 0, 0, 0), z or 0, bool(visible),
+                                            INPUT_MODES.index(input or "shared")))
+        return self
+
+    def batch(self):
+        return Stream(ft80x=self.display.generation == 1)
+
+    def frame(self):
+        return self.batch().CMD_DLSTART()
+
+    def submit(self, stream):
+        """Returns the results by offset."""
+        return dict(struct.iter_unpack("<II", self.request(BATCH, getattr(stream, "data", stream))))
+
+    def show(self, frame):
+        self.submit(frame.end())
+        return self.wait_shown()
+
+    def status(self):
+        return json.loads(self.request(STATUS))
+
+    def next_event(self, matches):
+        for event in self.events:
+            if matches(event):
+                self.events.remove(event)
+                return event
+        while not matches(event := self.receive()):
+            self.events.append(event)
+        return event
+
+    def wait_shown(self):
+        """Waits for the latest change, and says whether it is on the screen."""
+        return bool(self.next_event(lambda event: event.type == SHOWN and event.serial == self.changed).payload[0])
+
+    def next_visibility(self):
+        return VISIBILITIES[self.next_event(lambda event: event.type == VISIBILITY).payload[0]]
+
+    def next_touch(self, phase=None):
+        """Skips touches of other phases."""
+        while True:
+            code, *rest = struct.unpack_from("<2I2i4I", self.next_event(lambda event: event.type == TOUCH).payload)
+            if phase in (None, PHASES[code]):
+                return Touch(PHASES[code], *rest)

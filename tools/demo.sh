@@ -1,0 +1,105 @@
+#!/usr/bin/env bash
+# Runs evesim, a private D-Bus, eved and the three examples. ./run demo builds them first.
+set -euo pipefail
+build=${EVED_BUILD:-$(dirname "$0")/../build/default}
+
+fail() {
+    echo "demo: $*" >&2
+    exit 1
+}
+
+seconds=infinity
+png=
+check_only=
+while (($#)); do
+    case $1 in
+    --check-arguments) check_only=yes ;;
+    --seconds=* | --png=*) set -- "" "${1%%=*}" "${1#*=}" "${@:2}" ;;
+    --seconds)
+        [[ ${2-} =~ ^[0-9]+([.][0-9]+)?$ ]] || fail "--seconds needs a number"
+        seconds=$2
+        shift
+        ;;
+    --png)
+        [[ -n ${2-} ]] || fail "--png needs a file name"
+        png=$2
+        shift
+        ;;
+    *) fail "unknown argument '$1'; the options are --seconds N and --png FILE" ;;
+    esac
+    shift
+done
+[[ -z $check_only ]] || exit 0
+
+directory=$(mktemp -d /tmp/eved-demo.XXXXXX)
+pids=()
+
+# In reverse, so that eved can still darken its panel.
+stop_all() {
+    trap '' INT TERM HUP
+    for ((i = ${#pids[@]} - 1; i >= 0; i--)); do
+        kill "${pids[i]}" 2>/dev/null || true
+        wait "${pids[i]}" 2>/dev/null || true
+    done
+    rm -rf "$directory"
+}
+trap stop_all EXIT
+trap 'exit 1' TERM HUP
+
+# Each gets its own session, out of reach of Ctrl-C, and dies with this script.
+start() {
+    setsid setpriv --pdeathsig TERM "$@" &
+    pids+=($!)
+}
+
+wait_for() {
+    local what=$1 pid
+    shift
+    for _ in {1..600}; do
+        "$@" && return
+        for pid in "${pids[@]}"; do
+            kill -0 "$pid" 2>/dev/null || fail "a program ended while waiting for $what"
+        done
+        sleep 0.05
+    done
+    fail "gave up waiting for $what"
+}
+
+all_clients_drawing() {
+    [[ $("$build/clients/evectl/evectl" status | grep -c ' visible ') == 3 ]]
+}
+
+export EVED_SOCKET=$directory/eved.sock
+export DBUS_SESSION_BUS_ADDRESS=unix:path=$directory/dbus.sock
+
+start "$build/simulator/evesim" serve --chip bt817 --socket "$directory/evesim.sock" --http 0 >"$directory/evesim.out"
+start dbus-daemon --session --nofork --nopidfile --address "$DBUS_SESSION_BUS_ADDRESS"
+wait_for evesim grep -qx ready "$directory/evesim.out"
+wait_for dbus-daemon test -S "$directory/dbus.sock"
+
+start "$build/daemon/eved" --config /dev/null --set bus.type=sim --set "bus.device=$directory/evesim.sock" \
+    --set gpio.power_down=sim --set gpio.interrupt=sim --set panel.preset=rvt50h --set touch.uinput=no \
+    --set "server.socket=$EVED_SOCKET" --set "server.state_dir=$directory" --set dbus.bus=session
+wait_for eved test -S "$EVED_SOCKET"
+for example in kiosk statusbar alert; do
+    start "$build/clients/examples/$example"
+done
+wait_for "the examples" all_clients_drawing
+
+cat <<END
+
+The panel is at $(grep -o 'http://[^ ]*' "$directory/evesim.out") and the mouse is a finger. Ctrl-C stops.
+In another shell, try:
+  export EVED_SOCKET=$EVED_SOCKET DBUS_SESSION_BUS_ADDRESS=$DBUS_SESSION_BUS_ADDRESS
+  $(realpath "$build")/clients/evectl/evectl status
+  $(realpath "$build")/clients/evectl/evectl --session backlight 30
+
+END
+
+start sleep "$seconds"
+trap : INT
+wait -n -p ended "${pids[@]}" || true
+[[ ${ended:-${pids[-1]}} == "${pids[-1]}" ]] || fail "a program ended early"
+if [[ -n $png ]]; then
+    "$build/simulator/evesim" grab --socket "$directory/evesim.sock" --png "$png"
+fi
