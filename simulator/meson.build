@@ -83,7 +83,7 @@ evesim = executable(
   'tool/bus_link.cpp',
   'tool/page_feed.cpp',
   'tool/player.cpp',
-  link_with: [evesim_tool, evesim_render],
+  link_with: [evesim_render, evesim_tool],
   dependencies: [evesim_deps, threads_dep],
   install: true,
 )

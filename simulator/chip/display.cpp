@@ -297,9 +297,7 @@ void Display::set_filtered_width(int width)
 
 Scene Display::run_shown_list() const
 {
-    return run_list(
-        core_.model,
-        {shown_, {core_.get(Reg::macro_0), core_.get(Reg::macro_1)}, handles_, rotation().list_size(panel_size())});
+    return run_list(core_.model, {shown_, {core_.get(Reg::macro_0), core_.get(Reg::macro_1)}, handles_, list_size()});
 }
 
 ByteView Display::read_texture(std::uint32_t source, std::uint32_t offset, std::uint32_t size) const

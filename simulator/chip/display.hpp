@@ -36,6 +36,7 @@ public:
 
     Point panel_size() const;
     Rotation rotation() const { return {core_.get(Reg::rotate)}; }
+    Point list_size() const { return rotation().list_size(panel_size()); }
     // CMD_HSF: the width that the panel gets each line squeezed to, or 0.
     void set_filtered_width(int width);
     // As rendered, and as the panel gets it.

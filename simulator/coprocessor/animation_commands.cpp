@@ -68,7 +68,7 @@ std::span<std::optional<Animation>> channels(Firmware& firmware, std::int32_t ch
 {
     const std::span all(firmware.settings.animations);
     if (channel < -1 || channel >= std::ssize(all)) {
-        throw Fault("illegal animation channel");
+        throw Fault("invalid animation channel");
     }
     return channel == -1 ? all : all.subspan(channel, 1);
 }
@@ -85,8 +85,7 @@ std::uint32_t publish_active(Firmware& firmware)
 
 void start(Firmware& firmware, const cmd::Animstart& request, bool in_flash)
 {
-    const Display& display = firmware.chip.display;
-    const Point screen = display.rotation().list_size(display.panel_size());
+    const Point screen = firmware.chip.display.list_size();
     const Animation animation{request.aoptr, in_flash, request.loop, {screen.x / 2, screen.y / 2}};
     frame_count(firmware, animation);
     std::ranges::fill(channels(firmware, request.channel), animation);

@@ -83,9 +83,10 @@ void draw_toggle(Firmware& firmware, const cmd::Toggle& toggle, std::string_view
     const int radius = radius_units * subpixels / unit;
     const Point left{toggle.x * unit, toggle.y * unit + radius_units / 2};
     const Point right{left.x + toggle.w * unit, left.y};
-    const Point knob{left.x + static_cast<int>(std::int64_t{toggle.w} * unit * toggle.state >> 16), left.y};
+    const auto travel = [&](std::int64_t state) { return static_cast<int>(state * toggle.w * unit >> 16); };
+    const Point knob{left.x + travel(toggle.state), left.y};
 
-    painter.open();
+    painter.open(font);
     painter.draw(dl::BitmapHandle{font.handle()});
     painter.line_width(radius);
     painter.begin(Primitive::lines);
@@ -100,11 +101,11 @@ void draw_toggle(Firmware& firmware, const cmd::Toggle& toggle, std::string_view
     const std::size_t separator = labels.find('\xff');
     const std::u32string off = painter.decode(labels.substr(0, separator));
     const std::u32string on = painter.decode(labels.substr(separator + 1));
-    const int middle = toggle.x + ((toggle.w * toggle.state + 0x8000) >> 16);
-    const int gap = font.height() * 3 / 4;
-    const int top = (left.y >> std::countr_zero(static_cast<unsigned>(unit))) - font.height() / 2;
-    painter.glyphs(font, {middle + gap, top}, off);
-    painter.glyphs(font, {middle - gap - font.advance(on), top}, on);
+    const auto pixel = [unit](int position) { return position >> std::countr_zero(static_cast<unsigned>(unit)); };
+    const int gap = font.height() * unit * 3 / 4;
+    const int top = pixel(left.y) - font.height() / 2;
+    painter.glyphs(font, {pixel(knob.x + gap), top}, off);
+    painter.glyphs(font, {pixel(right.x - travel(0xffff - toggle.state) - gap) + 1 - font.advance(on), top}, on);
 
     painter.reopen();
     painter.draw(color_only, dl::BlendFunc{Blend::dst_alpha, Blend::one_minus_dst_alpha});

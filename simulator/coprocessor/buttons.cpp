@@ -83,20 +83,23 @@ std::vector<Key> lay_out(const Painter& painter, const Font& font, const Faces& 
         left += length / 2 - needed / 2;
         length = needed;
     }
-    const int width = (length - (count - 1) * key_gap * unit) / count;
+    const int faces_length = length - (count - 1) * key_gap * unit;
     const int lift = painter.flat() ? 1 : 0;
     std::vector<Key> keys;
     for (const char label : labels) {
         const auto code = static_cast<std::uint8_t>(label);
         const int start = left + divide(std::ssize(keys) * (length + key_gap * unit), count);
-        auto corners = faces.corners(start, width);
+        auto corners = faces.corners(start, faces_length / count);
         for (Point& corner : corners) {
             corner.y -= lift * unit;
         }
-        const int centre = (start + width / 2) >> std::countr_zero(static_cast<unsigned>(unit));
+        // The labels are placed in 1/16 pixel on every chip.
+        const int fine = subpixels / unit;
+        const int fine_start = left * fine + divide(std::ssize(keys) * (length + key_gap * unit) * fine, count);
+        const int centre = (fine_start + faces_length * fine / count / 2) >> 4;
         keys.push_back({code,
                         corners,
-                        {centre - (font.advance(code) - 1) / 2, row.y + ((row.h - font.height()) >> 1) - lift},
+                        {centre + 1 - font.advance(code) / 2, row.y + ((row.h - font.height()) >> 1) - lift},
                         code == (row.options & 0xffU)});
     }
     return keys;
@@ -112,9 +115,9 @@ void draw_button(Firmware& firmware, const cmd::Button& button, std::string_view
     const auto corners = faces.corners(button.x * painter.unit, button.w * painter.unit);
     const auto write_label = [&](int shift) {
         painter.paragraph(font, {button.x + button.w / 2 + shift, button.y + button.h / 2 + shift}, opt::center,
-                          painter.decode(label), painter.has(opt::fill) ? std::optional<int>(button.w) : std::nullopt);
+                          painter.decode(label));
     };
-    painter.open();
+    painter.open(font);
     faces.begin(corners);
     painter.color(firmware.settings.foreground);
     painter.vertices(corners);
@@ -138,7 +141,7 @@ void draw_keys(Firmware& firmware, const cmd::Keys& keys, std::string_view label
     for (const Key& key : row) {
         raised.insert(raised.end(), key.corners.begin(), key.corners.end() - (key.pressed ? 2 : 0));
     }
-    painter.open();
+    painter.open(font);
     painter.draw(dl::TagMask{0});
     faces.begin(raised);
     painter.draw(dl::TagMask{1}, dl::ColorRgb::from(firmware.settings.foreground));

@@ -122,6 +122,7 @@ bool run_control_command(Firmware& firmware, const Call& call)
         if (argument != 1 && argument != 2) {
             throw Fault("invalid API level");
         }
+        firmware.api_level = argument;
         return true;
     // Glyphs in flash cost no extra time here, so the cache that would speed them up stays empty.
     case Command::fontcachequery:

@@ -61,6 +61,7 @@ void Coprocessor::restart()
     firmware_.job = nullptr;
     firmware_.busy_until = {};
     firmware_.video.reset();
+    firmware_.api_level = 1;
     firmware_.recording_to.reset();
     trackers_ = {};
     core_.set(Reg::copro_patch_ptr, unpatched);

@@ -6,17 +6,17 @@ namespace {
 
 constexpr int full_turn = 4 * quarter_turn;
 constexpr int thinnest = 8;
+constexpr int marks = 200; // how far out the ticks are
 
 class Face {
 public:
     template <typename Widget>
     Face(Painter& painter, const Widget& widget)
-        : centre(painter.units(widget.x, widget.y)), marks(widget.r * painter.unit * 25 / 32), painter_(painter),
-          radius_(widget.r)
+        : centre(painter.units(widget.x, widget.y)), painter_(painter), radius_(widget.r)
     {
     }
 
-    // Clockwise from the bottom, and from the top. They round differently.
+    // Clockwise from the bottom, and from the top; they round differently. Distances are in 1/256 of the radius.
     Point from_bottom(int angle, int distance) const
     {
         return {centre.x + along(-sine(generation(), angle), distance),
@@ -31,20 +31,17 @@ public:
     void size_disc() { painter_.point_size(radius_ * subpixels); }
 
     Point centre;
-    int marks; // how far out the ticks are
 
 private:
-    static int along(std::int64_t direction, int distance) { return static_cast<int>(direction * distance >> 15); }
+    int along(std::int64_t direction, int distance) const
+    {
+        return static_cast<int>(direction * (radius_ * painter_.unit * distance / 256) >> 15);
+    }
     Generation generation() const { return painter_.firmware.model.generation; }
 
     Painter& painter_;
     int radius_;
 };
-
-int gauge_angle(int value, int range)
-{
-    return full_turn / 8 + (divide(std::int64_t{value} * (full_turn * 3 / 4), range) & 0xffff);
-}
 
 } // namespace
 
@@ -60,25 +57,29 @@ void draw_gauge(Firmware& firmware, const cmd::Gauge& gauge)
         painter.reopen();
     }
     painter.begin(Primitive::lines);
-    const int minor_end = face.marks * 19 / 20;
+    constexpr int start = full_turn / 8;
+    constexpr int sweep = full_turn * 3 / 4;
+    constexpr int minor_end = 190;
     if (!painter.has(opt::noticks)) {
         const int major = std::clamp<int>(gauge.major, 1, list_words);
         const int minor = std::clamp<int>(gauge.minor, 1, list_words);
-        const auto tick = [&](int angle, int end) {
-            painter.vertices({face.from_bottom(angle, face.marks), face.from_bottom(angle, end)});
+        const std::int64_t step = (std::int64_t{sweep} << 16) / major / minor;
+        const auto tick = [&](int index, int end) {
+            const auto angle = static_cast<int>(step * index >> 16);
+            painter.vertices({face.from_bottom(start + angle, marks), face.from_bottom(start + angle, end)});
         };
         painter.line_width(std::max(gauge.r / 8, thinnest));
         for (int i = major * minor - 1; i > 0; --i) {
-            tick(gauge_angle(i, major * minor), minor_end);
+            tick(i, minor_end);
         }
         painter.line_width(std::max(gauge.r * 3 / 8, thinnest));
         for (int i = major; i >= 0; --i) {
-            tick(gauge_angle(i, major), face.marks * 9 / 10);
+            tick(i * minor, 180);
         }
     }
     if (!painter.has(opt::nopointer)) {
-        const int angle = gauge_angle(gauge.val, gauge.range);
-        const int half_base = gauge.r * painter.unit * 3 / 256;
+        const int angle = start + (divide(std::int64_t{gauge.val} * sweep, gauge.range) & 0xffff);
+        constexpr int half_base = 3;
         const Point one_side = face.from_bottom(angle + quarter_turn, half_base);
         const Point other_side = face.from_bottom(angle - quarter_turn, half_base);
         const Point tip = face.from_bottom(angle, minor_end);
@@ -105,7 +106,7 @@ void draw_clock(Firmware& firmware, const cmd::Clock& clock)
     if (!painter.has(opt::noticks)) {
         painter.point_size(clock.r * 10 / 16);
         for (int hour = 11; hour >= 0; --hour) {
-            painter.vertices({face.from_top(hour * full_turn / 12, face.marks)});
+            painter.vertices({face.from_top(hour * full_turn / 12, marks)});
         }
     }
     painter.begin(Primitive::lines);
@@ -120,11 +121,11 @@ void draw_clock(Firmware& firmware, const cmd::Clock& clock)
     const int second = turned(clock.s, divide(std::int64_t{clock.ms} * full_turn, 1000), 60);
     const int minute = turned(clock.m, second, 60);
     if (!painter.has(opt::nosecs)) {
-        hand(second, 3, face.marks);
+        hand(second, 3, marks);
     }
     if (!painter.has(opt::nohm)) {
-        hand(minute, 9, face.marks * 3 / 4);
-        hand(turned(clock.h, minute, 12), 12, face.marks / 2);
+        hand(minute, 9, 150);
+        hand(turned(clock.h, minute, 12), 12, 100);
     }
     painter.close();
 }
@@ -135,9 +136,7 @@ void draw_dial(Firmware& firmware, const cmd::Dial& dial)
     Face face(painter, dial);
     const auto mark = [&](int shift) {
         painter.line_width(std::max(dial.r * 3 / 4, thinnest));
-        painter.vertices({face.from_bottom(dial.val, dial.r * painter.unit * 35 / 64),
-                          face.from_bottom(dial.val, dial.r * painter.unit * 105 / 128)},
-                         shift);
+        painter.vertices({face.from_bottom(dial.val, 140), face.from_bottom(dial.val, 210)}, shift);
     };
     painter.open();
     face.size_disc();

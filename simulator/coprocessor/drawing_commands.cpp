@@ -4,19 +4,6 @@
 namespace eve::sim {
 namespace {
 
-void set_matrix(Firmware& firmware)
-{
-    // BT81x uses the finer 1.15 format where the value fits it.
-    const auto coefficient = [&]<typename Word>(Word, std::int32_t value) {
-        const bool fine = firmware.at_least(Generation::eve3) && value > -2 * one_16_16 && value < 2 * one_16_16;
-        return fine ? Word{value >> 1, 1} : Word{value >> 8, 0};
-    };
-    const auto& [a, b, c, d, e, f] = firmware.settings.matrix.values;
-    firmware.draw(dl::BitmapTransformF{f >> 8}, coefficient(dl::BitmapTransformE{}, e),
-                  coefficient(dl::BitmapTransformD{}, d), dl::BitmapTransformC{c >> 8},
-                  coefficient(dl::BitmapTransformB{}, b), coefficient(dl::BitmapTransformA{}, a));
-}
-
 void rotate_around(Firmware& firmware, const cmd::Rotatearound& turn)
 {
     Matrix& matrix = firmware.settings.matrix;
@@ -47,7 +34,7 @@ bool run_matrix_command(Firmware& firmware, const Call& call)
         rotate_around(firmware, call.as<cmd::Rotatearound>());
         return true;
     case Command::setmatrix:
-        set_matrix(firmware);
+        firmware.emit_matrix(matrix);
         return true;
     case Command::getmatrix: {
         const auto [a, b, c, d, e, f] = std::bit_cast<std::array<std::uint32_t, 6>>(matrix.values);
@@ -74,10 +61,11 @@ void set_font(Firmware& firmware, std::uint32_t handle, std::uint32_t address)
     firmware.settings.fonts[handle] = address;
 }
 
-void load_font(Firmware& firmware, std::uint32_t handle, std::uint32_t address, std::uint32_t first_character)
+void load_font(Firmware& firmware, std::uint32_t handle, std::uint32_t address, std::uint32_t first_character, bool rom)
 {
-    set_font(firmware, handle, address);
-    Font(firmware, handle, address).emit_handle(firmware, first_character);
+    handle = firmware.checked_handle(handle);
+    firmware.settings.fonts[handle] = address;
+    Font(firmware, handle, address).emit_handle(firmware, first_character, rom);
 }
 
 void load_rom_font(Firmware& firmware, std::uint32_t handle, std::uint32_t font)
@@ -85,7 +73,7 @@ void load_rom_font(Firmware& firmware, std::uint32_t handle, std::uint32_t font)
     if (font < first_rom_font || font > firmware.model.last_rom_font) {
         firmware.core.breaches.report("argument", "CMD_ROMFONT: the {} has no font {}", firmware.model.name, font);
     }
-    load_font(firmware, handle, RomLayout::of(firmware.model).metrics_of(font), 0);
+    load_font(firmware, handle, RomLayout::of(firmware.model).metrics_of(font), 0, true);
 }
 
 void set_bitmap(Firmware& firmware, const cmd::Setbitmap& bitmap)
@@ -145,7 +133,7 @@ bool run_state_command(Firmware& firmware, const Call& call)
         set_font(firmware, first, second);
         return true;
     case Command::setfont2:
-        load_font(firmware, first, second, third);
+        load_font(firmware, first, second, third, false);
         return true;
     case Command::romfont:
         load_rom_font(firmware, first, second);

@@ -35,12 +35,24 @@ void Firmware::emit_layout(Format format, std::uint32_t stride, std::uint32_t ro
     draw(dl::BitmapLayout{format, stride, rows});
 }
 
-void Firmware::emit_size(Wrap wrap_x, Wrap wrap_y, std::uint32_t width, std::uint32_t height)
+void Firmware::emit_size(Wrap wrap_x, Wrap wrap_y, std::uint32_t width, std::uint32_t height, Filter filter)
 {
     if (!model.ft80x()) {
         draw(dl::BitmapSizeH{width >> 9U, height >> 9U});
     }
-    draw(dl::BitmapSize{Filter::nearest, wrap_x, wrap_y, width, height});
+    draw(dl::BitmapSize{filter, wrap_x, wrap_y, width, height});
+}
+
+void Firmware::emit_matrix(const Matrix& matrix)
+{
+    // BT81x uses the finer 1.15 format where the value fits it.
+    const auto coefficient = [&]<typename Word>(Word, std::int32_t value) {
+        const bool fine = at_least(Generation::eve3) && value > -2 * one_16_16 && value < 2 * one_16_16;
+        return fine ? Word{value >> 1, 1} : Word{value >> 8, 0};
+    };
+    const auto& [a, b, c, d, e, f] = matrix.values;
+    draw(dl::BitmapTransformF{f >> 8}, coefficient(dl::BitmapTransformE{}, e), coefficient(dl::BitmapTransformD{}, d),
+         dl::BitmapTransformC{c >> 8}, coefficient(dl::BitmapTransformB{}, b), coefficient(dl::BitmapTransformA{}, a));
 }
 
 void Firmware::append_words(ByteView words)

@@ -88,7 +88,9 @@ public:
     }
     // Words that FT80x lacks are left out there.
     void emit_layout(Format format, std::uint32_t stride, std::uint32_t rows);
-    void emit_size(Wrap wrap_x, Wrap wrap_y, std::uint32_t width, std::uint32_t height);
+    void emit_size(Wrap wrap_x, Wrap wrap_y, std::uint32_t width, std::uint32_t height,
+                   Filter filter = Filter::nearest);
+    void emit_matrix(const Matrix& matrix);
     void append_words(ByteView words);
 
     void write(std::uint32_t address, ByteView data);
@@ -118,6 +120,7 @@ public:
     Time busy_until{};
 
     std::uint32_t end_pointer = 0; // CMD_GETPTR
+    std::uint32_t api_level = 1;
     std::uint32_t properties_pointer = 0;
     Image image;
     std::shared_ptr<Video> video;

@@ -80,7 +80,7 @@ private:
         ++core_.revision;
     }
 
-    // A command that breaks a rule does nothing.
+    // A misaligned command faults. One that breaks another rule does nothing.
     bool allowed(Aligned offset, Aligned size, std::uint32_t ram_address = 0)
     {
         const std::string_view name = call_.spec->name;
@@ -91,6 +91,7 @@ private:
                                   "{} is misaligned: offset {:#x} must be a multiple of {}, length {} of {}, and the "
                                   "RAM_G address of 4",
                                   name, offset.value, offset.unit, size.value, size.unit);
+            throw Fault("illegal alignment");
         } else if (std::uint64_t{offset.value} + size.value > flash_.size()) {
             core_.breaches.report("flash", "{}: {} bytes at {:#x} pass the flash's end", name, size.value,
                                   offset.value);

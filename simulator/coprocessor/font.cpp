@@ -65,26 +65,29 @@ int Font::advance(std::u32string_view text) const
     return total;
 }
 
-std::optional<std::uint32_t> Font::page_source(char32_t code) const
+std::uint32_t Font::glyph_source(char32_t code) const
 {
-    if (!extended_) {
-        return std::nullopt;
-    }
-    const std::uint32_t offset = table_entry(code / page_characters);
+    const std::uint32_t offset =
+        table_entry(code / page_characters) + code % page_characters * header_.stride * header_.rows;
     return header_.glyphs + ((header_.glyphs & in_flash) != 0 ? offset / 32 : offset);
 }
 
-void Font::emit_handle(Firmware& firmware, std::uint32_t first_character) const
+void Font::emit_handle(Firmware& firmware, std::uint32_t first_character, bool always_swizzled) const
 {
     const Format format{static_cast<std::uint16_t>(header_.format)};
     const bool bt81x = firmware.at_least(Generation::eve3);
-    const std::uint32_t skipped = extended_ ? 0 : first_character * header_.stride * header_.rows;
-    const std::uint32_t source = (header_.glyphs & in_flash) != 0 && bt81x
-                                     ? header_.glyphs - skipped / 32
-                                     : bits(header_.glyphs - skipped, 0, bt81x ? 23 : 22);
-    firmware.draw(dl::BitmapHandle{handle_}, dl::BitmapSource{source});
-    firmware.emit_layout(bt81x ? Format::glformat : format, header_.stride, header_.rows);
-    if (bt81x) {
+    const bool swizzled = bt81x && (always_swizzled || extended_ || is_astc(format));
+    const std::uint32_t skipped = first_character * header_.stride * header_.rows;
+    firmware.draw(dl::BitmapHandle{handle_});
+    if (!extended_) {
+        const bool flash = bt81x && (header_.glyphs & in_flash) != 0;
+        firmware.draw(dl::BitmapSource{flash ? header_.glyphs - skipped / 32
+                                             : bits(header_.glyphs - skipped, 0, bt81x ? 23 : 22)});
+    }
+    firmware.emit_layout(swizzled ? Format::glformat : format, header_.stride, header_.rows);
+    if (extended_) {
+        firmware.draw(dl::BitmapExtFormat{format}, dl::BitmapSwizzle::from(header_.swizzle));
+    } else if (swizzled) {
         firmware.draw(dl::BitmapSwizzle::from(header_.swizzle), dl::BitmapExtFormat{format});
     }
     firmware.emit_size(Wrap::border, Wrap::border, header_.width, header_.height);

@@ -17,9 +17,11 @@ public:
     int advance(char32_t code) const;
     int advance(std::u32string_view text) const;
 
-    // Extended fonts keep each 128 characters in a bitmap of their own.
-    std::optional<std::uint32_t> page_source(char32_t code) const;
-    void emit_handle(Firmware& firmware, std::uint32_t first_character) const;
+    // An extended font's glyphs are not cells of one bitmap: each has its own BITMAP_SOURCE.
+    bool extended() const { return extended_; }
+    std::uint32_t glyph_source(char32_t code) const;
+    // On BT81x, `always_swizzled` sets the format through BITMAP_EXT_FORMAT even where that is not needed.
+    void emit_handle(Firmware& firmware, std::uint32_t first_character, bool always_swizzled) const;
 
 private:
     struct ExtendedHeader {

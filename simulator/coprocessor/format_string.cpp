@@ -88,7 +88,7 @@ private:
 
     std::string converted(const Conversion& conversion)
     {
-        const std::size_t digits = conversion.precision.value_or(1);
+        const std::size_t digits = std::max<std::size_t>(conversion.precision.value_or(1), 1);
         std::string sign;
         std::string body;
         switch (conversion.kind) {
@@ -117,19 +117,18 @@ private:
             body = lower_case(in_base(value(), 16, digits));
             break;
         case 'c':
-            body = utf8(value());
-            break;
+            return utf8(value());
         case 's':
             body = string_at(value(), conversion.precision.value_or(longest));
             break;
         default:
-            throw Fault("invalid format character");
+            throw Fault(conversion.kind == '\0' ? "invalid format string" : "invalid format character");
         }
         const std::size_t padding = conversion.width - std::min(conversion.width, sign.size() + body.size());
-        if (conversion.has('-')) {
-            return sign + body + std::string(padding, ' ');
+        if (conversion.has('0') && conversion.kind != 's') {
+            return sign + std::string(padding, '0') + body;
         }
-        return conversion.has('0') ? sign + std::string(padding, '0') + body : std::string(padding, ' ') + sign + body;
+        return conversion.has('-') ? sign + body + std::string(padding, ' ') : std::string(padding, ' ') + sign + body;
     }
 
     std::string_view rest_;

@@ -14,30 +14,39 @@ void store(Firmware& firmware, const DecodedImage& decoded, std::uint32_t addres
     firmware.write(address, decoded.palette);
     firmware.write(source, decoded.pixels);
     firmware.image = {source, decoded.format, decoded.width, decoded.height, decoded.palette.empty() ? 0 : address};
-    firmware.end_pointer = static_cast<std::uint32_t>(source + decoded.pixels.size());
-    firmware.properties_pointer = address;
+    const auto end = static_cast<std::uint32_t>(source + decoded.pixels.size());
+    firmware.end_pointer = firmware.api_level > 1 ? end : firmware.end_pointer;
+    firmware.properties_pointer = decoded.from_png && firmware.api_level == 1 ? end : address;
     firmware.stay_busy(decoded.width * decoded.height, firmware.core.board.rates.image);
 }
 
-// OPT_FULLSCREEN magnifies by the largest whole factor that fits.
-std::uint32_t magnification(const Firmware& firmware, std::uint32_t options)
+// The matrix that fits the image to the screen.
+Matrix fitted(const Firmware& firmware)
 {
-    const Display& display = firmware.chip.display;
-    const Point screen = display.rotation().list_size(display.panel_size());
-    const std::uint32_t fitting =
-        std::min(screen.x / std::max(firmware.image.width, 1U), screen.y / std::max(firmware.image.height, 1U));
-    return (options & opt::fullscreen) != 0 ? std::max(fitting, 1U) : 1;
+    const Point screen = firmware.chip.display.list_size();
+    const int edge = firmware.at_least(Generation::eve3) ? 1 : 0;
+    const auto ratio = [edge](std::int64_t size, int room) { return divide((size - edge) * one_16_16, room - edge); };
+    const std::int32_t step = std::max(ratio(firmware.image.width, screen.x), ratio(firmware.image.height, screen.y));
+    return {{step, 0, 0, 0, step, 0}};
 }
 
-void emit_handle(Firmware& firmware, std::uint32_t factor = 1)
+void emit_handle(Firmware& firmware, bool fullscreen)
 {
     const Image& image = firmware.image;
+    if (fullscreen) {
+        firmware.emit_matrix(fitted(firmware));
+    }
     if (image.format == Format::paletted565 || image.format == Format::paletted4444) {
         firmware.draw(dl::PaletteSource{image.palette});
     }
     firmware.draw(dl::BitmapSource{image.source});
     firmware.emit_layout(image.format, layout_stride(image.format, image.width), image.height);
-    firmware.emit_size(Wrap::border, Wrap::border, factor * image.width, factor * image.height);
+    const Point screen = firmware.chip.display.list_size();
+    if (fullscreen) {
+        firmware.emit_size(Wrap::border, Wrap::border, screen.x, screen.y, Filter::bilinear);
+    } else {
+        firmware.emit_size(Wrap::border, Wrap::border, image.width, image.height);
+    }
 }
 
 void load_image(Firmware& firmware, const cmd::Loadimage& request)
@@ -53,10 +62,9 @@ void load_image(Firmware& firmware, const cmd::Loadimage& request)
         store(firmware, collector.is_png() ? decode_png(file) : decode_jpeg(file, mono), request.ptr);
         if (collector.is_png()) {
             firmware.write(firmware.model.ram_bytes - png_scratch_bytes, Bytes(png_scratch_bytes, 0x5a));
-            firmware.properties_pointer = firmware.end_pointer;
         }
         if ((request.options & opt::nodl) == 0) {
-            emit_handle(firmware);
+            emit_handle(firmware, (request.options & opt::fullscreen) != 0 && !firmware.model.ft80x());
         }
         return true;
     };
@@ -75,7 +83,7 @@ void start_video(Firmware& firmware, Source source)
 void decode_video_frame(Firmware& firmware, const cmd::Videoframe& request)
 {
     if (!firmware.video) {
-        throw Fault("video not started");
+        throw Fault("corrupted AVI");
     }
     firmware.job = [&firmware, request, video = firmware.video] {
         if (!video->read_frame(firmware.input)) {
@@ -89,16 +97,15 @@ void decode_video_frame(Firmware& firmware, const cmd::Videoframe& request)
     };
 }
 
-void show_video_frame(Firmware& firmware, std::uint32_t options)
+void show_video_frame(Firmware& firmware, bool fullscreen)
 {
-    const Display& display = firmware.chip.display;
-    const Point screen = display.rotation().list_size(display.panel_size());
-    const std::uint32_t factor = magnification(firmware, options);
-    const auto margin = [factor](int room, std::uint32_t size) { return (room - static_cast<int>(size * factor)) / 2; };
-    const auto step = static_cast<int>(256 / factor);
+    const Point screen = firmware.chip.display.list_size();
+    const auto margin = [=](int room, std::uint32_t size) {
+        return fullscreen ? 0 : (room - static_cast<int>(size)) / 2;
+    };
     firmware.core.set(Reg::cmd_dl, 0);
-    firmware.draw(dl::Clear{1, 1, 1}, dl::BitmapTransformA{step, 0}, dl::BitmapTransformE{step, 0});
-    emit_handle(firmware, factor);
+    firmware.draw(dl::Clear{1, 1, 1});
+    emit_handle(firmware, fullscreen);
     firmware.draw(dl::VertexFormat{0}, dl::Begin{Primitive::bitmaps},
                   dl::Vertex2f{margin(screen.x, firmware.image.width), margin(screen.y, firmware.image.height)},
                   dl::Display{});
@@ -124,7 +131,7 @@ void play_video(Firmware& firmware, std::uint32_t options)
         if (video.read_frame(firmware.input)) {
             if (!video.frame().empty()) {
                 store(firmware, decode_jpeg(video.frame(), false), 0);
-                show_video_frame(firmware, options);
+                show_video_frame(firmware, (options & opt::fullscreen) != 0);
             }
             firmware.busy_until = std::max(firmware.busy_until, firmware.core.now + video.frame_time() + Time(1));
         }

@@ -84,6 +84,7 @@ void read_palette(png_structp png, png_infop info, DecodedImage& image)
         const Rgba color{colors[i].red, colors[i].green, colors[i].blue, i < alpha_count ? alphas[i] : png_byte{255}};
         append(image.palette, bytes_of(alpha_count > 0 ? to_argb4(color) : to_rgb565(color)));
     }
+    image.palette.resize(256 * sizeof(std::uint16_t));
 }
 
 // Null, or the reason for a fault.
@@ -203,7 +204,7 @@ DecodedImage decode_png(ByteView file)
         std::copy_n(rest.begin(), size, out);
         rest = rest.subspan(size);
     });
-    DecodedImage image{};
+    DecodedImage image{.from_png = true};
     const char* failure = read_png(png, info, image);
     png_destroy_read_struct(&png, &info, nullptr);
     if (failure) {

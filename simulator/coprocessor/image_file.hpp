@@ -34,6 +34,7 @@ struct DecodedImage {
     std::uint32_t height;
     Bytes palette;
     Bytes pixels;
+    bool from_png;
 };
 
 // Both throw Fault.

@@ -27,7 +27,7 @@ public:
         if (!input.fill(source_, header_, 2)) {
             return false;
         }
-        if (bits(header_[0], 0, 4) != Z_DEFLATED) {
+        if ((header_[0] & 0x8fU) != Z_DEFLATED || (header_[0] * 256 + header_[1]) % 31 != 0) {
             corrupt();
         }
         while (!ended_) {

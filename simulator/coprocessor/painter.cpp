@@ -6,20 +6,25 @@
 namespace eve::sim {
 namespace {
 
-// Breaks at the last space that keeps the line within `width`; a longer word gets a line to itself.
-std::size_t line_length(const Font& font, std::u32string_view text, std::optional<int> width)
+// OPT_FILL turns spaces into newlines. Its count runs on across those that are there already, and slips after a word
+// that is longer than a line.
+std::u32string filled(const Font& font, std::u32string text, int fill_width)
 {
-    text = text.substr(0, text.find(U'\n'));
-    std::optional<std::size_t> last_space;
+    char32_t* last_space = nullptr;
     int used = 0;
-    for (std::size_t i = 0; width && i < text.size(); ++i) {
-        last_space = text[i] == U' ' ? i : last_space;
-        used += font.advance(text[i]);
-        if (used > *width && last_space) {
-            return *last_space;
+    int used_at_space = 0;
+    for (char32_t& code : text) {
+        used += font.advance(code);
+        if (code == U' ') {
+            last_space = &code;
+            used_at_space = used;
+        }
+        if (used > fill_width && last_space) {
+            *last_space = U'\n';
+            used -= used_at_space;
         }
     }
-    return text.size();
+    return text;
 }
 
 } // namespace
@@ -29,6 +34,14 @@ void Painter::open()
     draw(dl::SaveContext{});
     if (!firmware.model.ft80x()) {
         draw(dl::VertexFormat{2});
+    }
+}
+
+void Painter::open(const Font& font)
+{
+    open();
+    if (font.extended()) {
+        draw(dl::Cell{0});
     }
 }
 
@@ -80,10 +93,10 @@ std::u32string Painter::decode(std::string_view text) const
 void Painter::glyphs(const Font& font, Point at, std::u32string_view text)
 {
     for (const char32_t code : text) {
-        if (const auto source = font.page_source(code)) {
-            draw(dl::BitmapSource{*source});
-        }
-        if (Range{0, 512}.contains(at.x) && Range{0, 512}.contains(at.y)) {
+        if (font.extended()) {
+            draw(dl::BitmapSource{font.glyph_source(code)});
+            vertices({units(at.x, at.y)});
+        } else if (Range{0, 512}.contains(at.x) && Range{0, 512}.contains(at.y)) {
             draw(
                 dl::Vertex2ii{static_cast<std::uint32_t>(at.x), static_cast<std::uint32_t>(at.y), font.handle(), code});
         } else {
@@ -94,23 +107,31 @@ void Painter::glyphs(const Font& font, Point at, std::u32string_view text)
     }
 }
 
-void Painter::paragraph(const Font& font, Point at, std::uint32_t alignment, std::u32string_view text,
-                        std::optional<int> fill_width)
+void Painter::paragraph(const Font& font, Point at, std::uint32_t alignment, std::u32string_view string)
 {
-    std::vector<std::u32string_view> lines;
-    for (std::size_t start = 0; start <= text.size() && lines.size() < list_words; start += lines.back().size() + 1) {
-        const auto rest = text.substr(start);
-        lines.push_back(firmware.at_least(Generation::eve3) ? rest.substr(0, line_length(font, rest, fill_width))
-                                                            : rest);
+    const bool has_lines = firmware.at_least(Generation::eve3);
+    const std::u32string lines =
+        filled(font, std::u32string(string),
+               has_lines && has(opt::fill) ? settings.fill_width : std::numeric_limits<int>::max());
+    const std::u32string_view text = lines;
+    std::vector<std::size_t> ends;
+    for (std::size_t i = 0; has_lines && i < text.size(); ++i) {
+        if (text[i] == U'\n') {
+            ends.push_back(i);
+        }
     }
+    ends.push_back(text.size());
     if ((alignment & opt::centery) != 0) {
-        at.y -= static_cast<int>(lines.size()) * font.height() / 2;
+        at.y -= divide(std::ssize(ends) * font.height(), 2);
     }
-    for (const auto line : lines) {
-        const int width = font.advance(line) - 1; // from the first pixel to the last
+    for (std::size_t start = 0; const std::size_t end : ends) {
+        // The width takes in the newline, and runs from the first pixel to the last.
+        const int width = font.advance(text.substr(start, end + 1 - start)) - 1;
         const int indent = (alignment & opt::rightx) != 0 ? width : 0;
-        glyphs(font, {at.x - ((alignment & opt::centerx) != 0 ? width / 2 : indent), at.y}, line);
+        glyphs(font, {at.x - ((alignment & opt::centerx) != 0 ? width / 2 : indent), at.y},
+               text.substr(start, end - start));
         at.y += font.height();
+        start = end + 1;
     }
 }
 
@@ -118,10 +139,9 @@ void draw_text(Firmware& firmware, const cmd::Text& text, std::string_view strin
 {
     const Font font = Font::named(firmware, text.font);
     Painter painter(firmware, text.options);
-    painter.open();
+    painter.open(font);
     painter.draw(dl::BitmapHandle{font.handle()}, dl::Begin{Primitive::bitmaps});
-    painter.paragraph(font, {text.x, text.y}, text.options, painter.decode(string),
-                      painter.has(opt::fill) ? std::optional(firmware.settings.fill_width) : std::nullopt);
+    painter.paragraph(font, {text.x, text.y}, text.options, painter.decode(string));
     painter.close();
 }
 

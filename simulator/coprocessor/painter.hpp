@@ -32,6 +32,7 @@ public:
         firmware.draw(words...);
     }
     void open();
+    void open(const Font& font);
     void close() { draw(dl::RestoreContext{}); }
     // Goes back to the caller's colour.
     void reopen();
@@ -48,9 +49,8 @@ public:
     // In pixels. Text is UTF-8 from BT815 on.
     std::u32string decode(std::string_view text) const;
     void glyphs(const Font& font, Point at, std::u32string_view text);
-    // Takes OPT_CENTERX, OPT_CENTERY and OPT_RIGHTX. Lines end at newlines from BT815 on, and at `fill_width`.
-    void paragraph(const Font& font, Point at, std::uint32_t alignment, std::u32string_view text,
-                   std::optional<int> fill_width);
+    // Takes OPT_CENTERX, OPT_CENTERY and OPT_RIGHTX. From BT815 on, newlines and OPT_FILL break lines.
+    void paragraph(const Font& font, Point at, std::uint32_t alignment, std::u32string_view string);
 
     Firmware& firmware;
     const Settings& settings;

@@ -8,11 +8,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-Point screen_size(const Firmware& firmware)
-{
-    return firmware.chip.display.rotation().list_size(firmware.chip.display.panel_size());
-}
-
 void show(Firmware& firmware)
 {
     firmware.draw(dl::Display{});
@@ -30,7 +25,7 @@ class Spinner {
 public:
     Spinner(Firmware& firmware, const cmd::Spinner& request)
         : firmware_(firmware), centre_{request.x * subpixels, request.y * subpixels}, style_(request.style % 4),
-          size_(screen_size(firmware).y * 2 << std::min<int>(request.scale, 2))
+          size_(firmware.chip.display.list_size().y * 2 << std::min<int>(request.scale, 2))
     {
     }
 
@@ -102,7 +97,7 @@ void start_screensaver(Firmware& firmware)
     firmware.settings.each_frame = [&firmware, frame = 0]() mutable {
         frame = (frame + 1) % (1 << 24);
         const auto bouncing = [&](int room) { return room - std::abs(frame % std::max(2 * room, 1) - room); };
-        const Point screen = screen_size(firmware);
+        const Point screen = firmware.chip.display.list_size();
         firmware.chip.write_register(
             Reg::macro_0, dl::Vertex2f{bouncing(screen.x) * subpixels, bouncing(screen.y) * subpixels}.word());
     };
@@ -209,7 +204,7 @@ private:
 // The vendor's artwork is not here: both screens are evesim's own.
 void show_caption(Firmware& firmware, std::string_view caption, bool color_bars)
 {
-    const Point screen = screen_size(firmware);
+    const Point screen = firmware.chip.display.list_size();
     Painter painter(firmware, 0);
     firmware.core.set(Reg::cmd_dl, 0);
     firmware.draw(dl::Clear{1, 1, 1});
@@ -264,7 +259,7 @@ bool run_screen_command(Firmware& firmware, const Call& call)
         firmware.settings.each_frame = nullptr;
         return true;
     case Command::calibrate:
-        firmware.job = Calibration(firmware, call, {}, screen_size(firmware));
+        firmware.job = Calibration(firmware, call, {}, firmware.chip.display.list_size());
         return true;
     case Command::calibratesub: {
         const auto area = call.as<cmd::Calibratesub>();
@@ -276,7 +271,7 @@ bool run_screen_command(Firmware& firmware, const Call& call)
         return true;
     case Command::testcard:
         firmware.after_swap([&firmware] {
-            const Point screen = screen_size(firmware);
+            const Point screen = firmware.chip.display.list_size();
             show_caption(firmware, fmt::format("{} x {}", screen.x, screen.y), true);
         });
         return true;

@@ -14,7 +14,7 @@ bool Video::read_chunk(Input& input)
     const std::string id(as_text(ByteView(chunk_header_).first(4)));
     const std::size_t size = round_up<std::size_t>(load<std::uint32_t>(ByteView(chunk_header_).last(4)), 2);
     if (!left_ && id != "RIFF") {
-        throw Fault("invalid AVI file");
+        throw Fault("corrupted AVI");
     }
     const bool is_list = id == "RIFF" || id == "LIST";
     if (!input.fill(source_, body_, is_list ? 4 : size)) {

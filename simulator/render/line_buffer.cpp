@@ -33,9 +33,9 @@ std::uint32_t updated(Stencil operation, std::uint32_t value, std::uint32_t refe
     case Stencil::replace:
         return reference;
     case Stencil::incr:
-        return std::min(value + 1, 255U);
+        return value + 1;
     case Stencil::decr:
-        return std::max(value, 1U) - 1;
+        return value - 1;
     case Stencil::invert:
         return ~value;
     default:

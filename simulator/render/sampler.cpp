@@ -115,6 +115,14 @@ void walk_luminance(const Draw& draw, int y, ByteView cell, ColorPlanes& out)
     walk_packed<Bits>(draw, y, cell, out, [](std::uint32_t pixel) { return white(widened<0, Bits>(pixel)); });
 }
 
+// A byte for each column says where its bar starts. Bars have no lower end to repeat at.
+void sample_bargraph(Draw draw, int y, ByteView cell, ColorPlanes& out)
+{
+    draw.bitmap.wrap_y = Wrap::border;
+    walk(draw, y, {static_cast<int>(draw.bitmap.stride), std::numeric_limits<int>::max()}, out,
+         [cell](unsigned column, unsigned row) { return white(byte_at(cell, column) < row ? 255 : 0); });
+}
+
 Rgba vga_color(std::uint32_t index, std::uint8_t alpha)
 {
     const auto level = [index](unsigned bit) {
@@ -189,8 +197,7 @@ void Sampler::sample(const Scene& scene, const Draw& draw, int y, ColorPlanes& o
         sample_text(scene, draw, y, cell, out);
         break;
     case Format::bargraph:
-        walk(draw, y, {static_cast<int>(bitmap.stride), max_line_pixels}, out,
-             [cell](unsigned column, unsigned row) { return white(byte_at(cell, column) < row ? 255 : 0); });
+        sample_bargraph(draw, y, cell, out);
         break;
     default:
         sample_astc(draw, y, cell, out);

@@ -360,7 +360,7 @@ private:
 
     void add_rounded(Shape shape, Point from, Point to, int radius)
     {
-        const int margin = std::max(radius, subpixels / 2) + subpixels / 2;
+        const int margin = radius + (shape == Shape::rectangle ? subpixels / 2 : subpixels);
         add({shape, from, to, pixels_around(from.x, to.x, margin), pixels_around(from.y, to.y, margin)});
     }
 

@@ -4,6 +4,7 @@
 #include "protocol/chips.hpp"
 #include "protocol/words.hpp"
 
+#include <limits>
 #include <span>
 #include <string>
 #include <vector>

@@ -5,7 +5,7 @@
 namespace eve::sim {
 namespace {
 
-// Edges fade over one pixel, centred on the shape's outline.
+// Edges fade over one pixel, centred on the shape's outline. Round ones write tags and stencil half a pixel further.
 constexpr int half_pixel = subpixels / 2;
 
 int radius_of(const Draw& draw)
@@ -90,7 +90,8 @@ public:
         const auto start = static_cast<float>(from_.x);
         const Range body =
             between(start + std::max(along.first, across.first), start + std::min(along.second, across.second));
-        return thin() ? body : joined(body, joined(near_box(from_, from_, y, reach), near_box(to_, to_, y, reach)));
+        const int cap = radius_ + subpixels;
+        return thin() ? body : joined(body, joined(near_box(from_, from_, y, cap), near_box(to_, to_, y, cap)));
     }
 
     float coverage(int x, int y) const
@@ -118,22 +119,39 @@ private:
     float sine_;
 };
 
-// With a corner radius under one pixel, corners are square and the whole rectangle fades with the radius.
+// A line along an axis is drawn as a rectangle.
+bool is_box(const Draw& draw)
+{
+    return draw.shape == Shape::point || draw.shape == Shape::rectangle ||
+           (draw.shape == Shape::line && (draw.from.x == draw.to.x || draw.from.y == draw.to.y));
+}
+
+// With a radius under one pixel, corners are square and the whole shape fades with the radius.
 bool is_sharp(const Draw& draw)
 {
-    return draw.shape == Shape::rectangle && radius_of(draw) < subpixels;
+    return draw.shape != Shape::point && radius_of(draw) < subpixels;
+}
+
+bool is_hairline(const Draw& draw)
+{
+    return draw.shape == Shape::line && radius_of(draw) <= half_pixel;
+}
+
+int box_radius(const Draw& draw)
+{
+    return is_hairline(draw) ? half_pixel : radius_of(draw);
 }
 
 float box_coverage(const Draw& draw, int x, int y)
 {
-    const int radius = radius_of(draw);
+    const int radius = box_radius(draw);
     if (is_sharp(draw)) {
         const auto overlap = [radius](int centre, int a, int b) {
             return fraction(static_cast<float>(std::min(centre + half_pixel, std::max(a, b) + radius) -
                                                std::max(centre - half_pixel, std::min(a, b) - radius)));
         };
         return overlap(x * subpixels, draw.from.x, draw.to.x) * overlap(y * subpixels, draw.from.y, draw.to.y) *
-               fraction(static_cast<float>(radius));
+               fraction(static_cast<float>(radius_of(draw) * (is_hairline(draw) ? 2 : 1)));
     }
     const float away =
         distance(outside_by(x * subpixels, draw.from.x, draw.to.x), outside_by(y * subpixels, draw.from.y, draw.to.y));
@@ -142,12 +160,16 @@ float box_coverage(const Draw& draw, int x, int y)
 
 Range box_columns(const Draw& draw, int y)
 {
-    const int reach = radius_of(draw) + half_pixel;
-    if (is_sharp(draw) && outside_by(y * subpixels, draw.from.y, draw.to.y) < reach) {
+    const int reach = box_radius(draw) + half_pixel;
+    const int rise = outside_by(y * subpixels, draw.from.y, draw.to.y);
+    if (draw.shape != Shape::point && rise >= reach) {
+        return {};
+    }
+    if (draw.shape != Shape::point && (rise == 0 || is_sharp(draw))) {
         return between(static_cast<float>(std::min(draw.from.x, draw.to.x) - reach),
                        static_cast<float>(std::max(draw.from.x, draw.to.x) + reach));
     }
-    return near_box(draw.from, draw.to, y, reach);
+    return near_box(draw.from, draw.to, y, reach + half_pixel);
 }
 
 // Edge strips are not antialiased.
@@ -181,9 +203,8 @@ Range covered_columns(const Draw& draw, int y)
         return draw.columns;
     case Shape::point:
     case Shape::rectangle:
-        return box_columns(draw, y).within(draw.columns);
     case Shape::line:
-        return Segment(draw).columns(y).within(draw.columns);
+        return (is_box(draw) ? box_columns(draw, y) : Segment(draw).columns(y)).within(draw.columns);
     default:
         return edge_columns(draw, y).within(draw.columns);
     }
@@ -203,12 +224,12 @@ void shade(const Draw& draw, int y, Range columns, std::uint8_t* coverage)
         }
         std::fill_n(coverage + left, std::max(right - left, 0), highest);
     };
-    if (draw.shape == Shape::line) {
-        const Segment segment(draw);
-        from_both_ends(255, [&](int x) { return segment.coverage(x, y); });
-    } else if (draw.shape == Shape::point || draw.shape == Shape::rectangle) {
+    if (is_box(draw)) {
         const int middle = (draw.from.x + draw.to.x + subpixels) >> 5;
         from_both_ends(to_byte(box_coverage(draw, middle, y)), [&](int x) { return box_coverage(draw, x, y); });
+    } else if (draw.shape == Shape::line) {
+        const Segment segment(draw);
+        from_both_ends(255, [&](int x) { return segment.coverage(x, y); });
     } else {
         std::fill_n(coverage + columns.begin, columns.size(), 255);
     }
