@@ -9,6 +9,7 @@ constexpr Time settling_time = 20ms;
 constexpr Time shortest_reset_pulse = 5ms;
 // REG_ID answers this long before the engines leave reset.
 constexpr Time engine_start_time = 5ms;
+constexpr Time time_to_explain_a_stop = 2s;
 constexpr double oscillator_hz = 12e6;
 
 constexpr HostCommand other_power_down{0x43};
@@ -49,6 +50,11 @@ void Chip::advance(Time now)
 {
     const Time from = std::max(now_, stable_at_);
     now_ = std::max(now, now_);
+    if (!engines.pins.stop_unexplained()) {
+        stop_noticed_ = now_;
+    } else if (now_ - stop_noticed_ > time_to_explain_a_stop) {
+        engines.pins.judge_stop();
+    }
     if (!clock_running()) {
         return;
     }
@@ -154,7 +160,7 @@ bool Chip::is_command(std::uint8_t code) const
 void Chip::host_command(std::uint8_t code, std::uint8_t parameter)
 {
     const HostCommand command{code};
-    last_access_ = now_;
+
     if (!is_command(code)) {
         breaches_.report("host-command", "{:#04x} is no host command of the {}", code, model_.name);
         return;
@@ -247,7 +253,7 @@ void Chip::apply_clock()
 
 bool Chip::accessible(std::string_view access, std::uint32_t address, bool allowed_in_boot)
 {
-    last_access_ = now_;
+
     if (power_ != Power::active) {
         breaches_.report("not-awake", "{} at {:#08x} in the {} state", access, address, name_of(power_));
         return false;
@@ -279,14 +285,6 @@ void Chip::write(std::uint32_t address, ByteView data)
         engines.write(Master::host, address, data);
         engines.run_to(engines.core.now);
     }
-}
-
-const std::vector<std::string>& Chip::breaches()
-{
-    if (now_ - last_access_ > 1s) {
-        engines.pins.judge_stop();
-    }
-    return breaches_.all();
 }
 
 } // namespace eve::sim

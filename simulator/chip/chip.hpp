@@ -34,8 +34,7 @@ public:
     // Whether the panel gets a picture, and how bright a viewer sees it, from 0 to 1.
     bool scanning() const { return clock_running() && engines.display.scanning(); }
     double backlight() const { return engines.pins.backlight(); }
-    // Ends the wait for a reset or screenshot that would explain a stopped pixel clock, if it has been long enough.
-    const std::vector<std::string>& breaches();
+    const std::vector<std::string>& breaches() const { return breaches_.all(); }
 
     Engines engines;
 
@@ -54,7 +53,7 @@ private:
     const Model& model_;
     Breaches& breaches_;
     Time now_{};
-    Time last_access_{};
+    Time stop_noticed_{};
     Power power_ = Power::sleep;
     bool external_clock_ = false;
     std::uint32_t multiplier_ = 0;

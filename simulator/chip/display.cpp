@@ -200,6 +200,7 @@ void Display::swap()
     const auto built = core_.memory.load<decltype(shown_)>(core_.model.ram_dl());
     core_.memory.store(core_.model.ram_dl(), bytes_of(shown_));
     shown_ = built;
+    built_words_ = std::min((core_.get(Reg::cmd_dl) + 3) / 4, list_words);
     swap_due_ = never;
     has_list_ = true;
     ++swaps_;

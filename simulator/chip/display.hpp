@@ -30,6 +30,8 @@ public:
     bool has_list() const { return has_list_ || swap_pending(); }
     std::uint64_t swaps() const { return swaps_; }
     std::span<const std::uint32_t> shown_list() const { return shown_; }
+    // The words of it that the coprocessor had written.
+    std::span<const std::uint32_t> built_list() const { return shown_list().first(built_words_); }
     // What the slowest line of the shown list needs, and what a line has.
     std::uint32_t worst_line_clocks() const { return worst_line_clocks_; }
     std::uint32_t line_clocks() const;
@@ -61,6 +63,7 @@ private:
     Core& core_;
     const Flash& flash_;
     std::array<std::uint32_t, list_words> shown_{};
+    std::uint32_t built_words_ = 0;
     Handles handles_;
     bool has_list_ = false;
     std::uint64_t swaps_ = 0;

@@ -37,7 +37,8 @@ RomLayout RomLayout::of(const Model& model)
                                                 : RomLayout{0x20b834, 0x20004c, 0x200068};
 }
 
-Memory::Memory(const Model& model) : regions_(memory_map(model)), bytes_(address_space)
+Memory::Memory(const Model& model)
+    : regions_(memory_map(model)), rom_(region_at(model.rom_start())), bytes_(address_space)
 {
     build_rom(model);
 }
@@ -80,6 +81,14 @@ ByteView Memory::view(std::uint32_t address, std::size_t size) const
 {
     address = std::min(address, address_space);
     size = std::min<std::size_t>(size, address_space - address);
+    if (address < rom_.end() && rom_.start < address + size) {
+        draw_fonts_in(address, size);
+    }
+    return ByteView(bytes_).subspan(address, size);
+}
+
+void Memory::draw_fonts_in(std::uint32_t address, std::size_t size) const
+{
     std::erase_if(undrawn_, [&](const RomFont* font) {
         const std::uint32_t start = font->stored_address();
         const bool needed = address < start + font->stored_bytes() && start < address + size;
@@ -88,7 +97,6 @@ ByteView Memory::view(std::uint32_t address, std::size_t size) const
         }
         return needed;
     });
-    return ByteView(bytes_).subspan(address, size);
 }
 
 void Memory::store(std::uint32_t address, ByteView data)

@@ -56,8 +56,10 @@ public:
 
 private:
     void build_rom(const Model& model);
+    void draw_fonts_in(std::uint32_t address, std::size_t size) const;
 
     std::vector<Region> regions_;
+    Region rom_;
     // Glyphs are drawn when first looked at, since most runs need few fonts or none.
     mutable Bytes bytes_;
     mutable std::vector<const RomFont*> undrawn_;

@@ -24,6 +24,7 @@ public:
     // and which it was shows only later.
     void scan_stopping(std::string_view how);
     void forgive_stop() { suspicion_.reset(); }
+    bool stop_unexplained() const { return suspicion_.has_value(); }
     void judge_stop();
 
 private:

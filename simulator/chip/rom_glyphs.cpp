@@ -57,10 +57,10 @@ public:
         em_height_ = FT_MulDiv(font.capital_height * 64L, face_->units_per_EM, face_->glyph->metrics.height);
     }
 
-    // The glyph as white on clear in a cell of `size`, stretched to the ROM's advance.
+    // The glyph as white on black in a cell of `size`, stretched to the ROM's advance.
     std::vector<Rgba> draw(char32_t character, int advance, Point size)
     {
-        std::vector<Rgba> cell(static_cast<std::size_t>(size.x) * size.y);
+        std::vector<Rgba> cell(static_cast<std::size_t>(size.x) * size.y, {0, 0, 0, 255});
         if (character < ' ' || advance == 0 || FT_Load_Char(face_, character, FT_LOAD_NO_SCALE) != 0 ||
             face_->glyph->advance.x <= 0) {
             return cell;
@@ -80,8 +80,8 @@ public:
         for (int y = rows.begin; y < rows.end; ++y) {
             const std::uint8_t* row = bitmap.buffer + static_cast<std::ptrdiff_t>(y - origin.y) * bitmap.pitch;
             for (int x = 0; x < width; ++x) {
-                cell[y * size.x + origin.x + x].fill(
-                    static_cast<std::uint8_t>(mono ? bits(row[x / 8], 7 - x % 8, 1) * 255 : row[x]));
+                const auto level = static_cast<std::uint8_t>(mono ? bits(row[x / 8], 7 - x % 8, 1) * 255 : row[x]);
+                cell[y * size.x + origin.x + x] = {level, level, level, 255};
             }
         }
         return cell;

@@ -16,24 +16,6 @@ std::int32_t product(std::int64_t a, std::int64_t b)
     return wrapped(a * b >> 16);
 }
 
-// FT8xx: 1024 steps to the turn.
-int tabled_sine(int angle)
-{
-    return static_cast<int>(32767 * std::sin(((angle & 0xffff) >> 6) * std::numbers::pi / 512));
-}
-
-// BT81x: a polynomial about the nearest quarter turn.
-int polynomial_sine(int angle)
-{
-    const int quarter = (quarter_turn / 2 - angle) & 0xc000;
-    const int x = static_cast<std::int16_t>(-angle - quarter);
-    const int square = x * x >> 12;
-    const int value = (quarter & quarter_turn) != 0
-                          ? 32767 + (square * ((square * 0x0fbd >> 16) - 0x4ee9) >> 15)
-                          : x * (0x6486 - (square * (0x2953 - (square * 0x04f8 >> 16)) >> 16)) >> 13;
-    return (quarter & 2 * quarter_turn) != 0 ? value : -value;
-}
-
 } // namespace
 
 std::int32_t divide(std::int64_t dividend, std::int64_t divisor)
@@ -42,16 +24,6 @@ std::int32_t divide(std::int64_t dividend, std::int64_t divisor)
         return dividend < 0 ? 1 : -1;
     }
     return wrapped(dividend / divisor);
-}
-
-int sine(Generation generation, int angle)
-{
-    return generation >= Generation::eve3 ? polynomial_sine(angle & 0xffff) : tabled_sine(angle);
-}
-
-int cosine(Generation generation, int angle)
-{
-    return sine(generation, (angle & 0xffff) + quarter_turn);
 }
 
 std::uint16_t angle_of(Point offset)
@@ -105,8 +77,8 @@ void Matrix::scale(std::int32_t x, std::int32_t y)
 
 void Matrix::rotate(Generation generation, int angle)
 {
-    const int s = 2 * sine(generation, angle);
-    const int c = 2 * cosine(generation, angle);
+    const int s = 2 * firmware_sine(generation, angle);
+    const int c = 2 * firmware_cosine(generation, angle);
     for (std::size_t i = 0; i < 3; ++i) {
         const std::int32_t upper = values[i];
         const std::int32_t lower = values[i + 3];

@@ -1,6 +1,7 @@
 // The firmware's fixed-point arithmetic, with its rounding. Angles are in 1/65536 of a turn.
 #pragma once
 
+#include "protocol/sine_table.hpp"
 #include "simulator/render/scene.hpp"
 
 namespace eve::sim {
@@ -11,9 +12,10 @@ inline constexpr int one_16_16 = 0x10000;
 // Towards zero; by zero it gives -1, or 1 for a negative dividend.
 std::int32_t divide(std::int64_t dividend, std::int64_t divisor);
 
-// Scaled by 32767.
-int sine(Generation generation, int angle);
-int cosine(Generation generation, int angle);
+inline int firmware_cosine(Generation generation, int angle)
+{
+    return firmware_sine(generation, (angle & 0xffff) + quarter_turn);
+}
 
 // Clockwise from straight down.
 std::uint16_t angle_of(Point offset);

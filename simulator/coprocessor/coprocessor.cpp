@@ -79,7 +79,7 @@ void Coprocessor::register_written(Reg reg, std::uint32_t old_value)
             restart();
         }
     }
-    if (status_ != Status::running) {
+    if (status_ == Status::in_reset || status_ == Status::faulted) {
         return;
     }
     const std::uint32_t value = core_.get(reg);

@@ -19,13 +19,13 @@ public:
     // Clockwise from the bottom, and from the top; they round differently. Distances are in 1/256 of the radius.
     Point from_bottom(int angle, int distance) const
     {
-        return {centre.x + along(-sine(generation(), angle), distance),
-                centre.y + along(cosine(generation(), angle), distance)};
+        return {centre.x + along(-firmware_sine(generation(), angle), distance),
+                centre.y + along(firmware_cosine(generation(), angle), distance)};
     }
     Point from_top(int angle, int distance) const
     {
-        return {centre.x + along(sine(generation(), angle), distance),
-                centre.y - along(cosine(generation(), angle), distance)};
+        return {centre.x + along(firmware_sine(generation(), angle), distance),
+                centre.y - along(firmware_cosine(generation(), angle), distance)};
     }
 
     void size_disc() { painter_.point_size(radius_ * subpixels); }

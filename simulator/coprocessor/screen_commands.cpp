@@ -61,7 +61,7 @@ public:
         } else if (style_ == hand) {
             set_macros(firmware_, around(angle, size_ * 3 / 4).word(), around(0, 0).word());
         } else {
-            const int swing = sine(firmware_.model.generation, angle) * (size_ / 2) >> 15;
+            const int swing = firmware_sine(firmware_.model.generation, angle) * (size_ / 2) >> 15;
             set_macros(firmware_, dl::Vertex2f{centre_.x - swing, centre_.y}.word(),
                        dl::Vertex2f{centre_.x + swing, centre_.y}.word());
         }
@@ -75,8 +75,8 @@ private:
     dl::Vertex2f around(int angle, int distance) const
     {
         const Generation generation = firmware_.model.generation;
-        return {centre_.x + (-sine(generation, angle) * distance >> 15),
-                centre_.y + (cosine(generation, angle) * distance >> 15)};
+        return {centre_.x + (-firmware_sine(generation, angle) * distance >> 15),
+                centre_.y + (firmware_cosine(generation, angle) * distance >> 15)};
     }
 
     dl::Vertex2f dot_at(int dot) const

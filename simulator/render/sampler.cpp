@@ -12,7 +12,12 @@ constexpr int position_bits = Context::transform_bits + 4;
 template <unsigned Shift, unsigned Count>
 std::uint8_t widened(std::uint32_t pixel)
 {
-    return static_cast<std::uint8_t>(bits(pixel, Shift, Count) * 255 / ((1U << Count) - 1));
+    // Repeats the bits until they fill a byte.
+    std::uint32_t value = bits(pixel, Shift, Count) << (8 - Count);
+    for (unsigned filled = Count; filled < 8; filled *= 2) {
+        value |= value >> filled;
+    }
+    return static_cast<std::uint8_t>(value);
 }
 
 Rgba white(std::uint8_t alpha)
@@ -37,7 +42,7 @@ std::uint32_t byte_at(ByteView bytes, std::size_t offset)
 
 std::uint32_t half_word_at(ByteView bytes, std::size_t offset)
 {
-    return byte_at(bytes, offset) | byte_at(bytes, offset + 1) << 8U;
+    return offset + 1 < bytes.size() ? bytes[offset] | bytes[offset + 1] << 8U : 0;
 }
 
 // Negative for the border.
@@ -58,6 +63,36 @@ Rgba mixed(const Rgba& a, const Rgba& b, int weight)
     return result;
 }
 
+// Where a row of the screen starts in the bitmap, and how far each pixel moves on.
+struct Stride {
+    std::int64_t u;
+    std::int64_t v;
+    std::int64_t du;
+    std::int64_t dv;
+};
+
+// Takes its arguments by value: the compiler must assume that writing a byte changes anything it can reach.
+template <typename Filter>
+void each_pixel(Range columns, Stride at, ColorPlanes& out, Filter filter)
+{
+    const bool uniform = at.du == 0 && at.dv == 0;
+    for (int x = columns.begin; x < (uniform ? columns.begin + 1 : columns.end); ++x, at.u += at.du, at.v += at.dv) {
+        const Rgba color = filter(at.u, at.v);
+        out[0][x] = color[0];
+        out[1][x] = color[1];
+        out[2][x] = color[2];
+        out[3][x] = color[3];
+    }
+    for (Plane& plane : out) {
+        std::fill_n(plane.begin() + columns.begin, uniform ? columns.size() : 0, plane[columns.begin]);
+    }
+}
+
+int whole(std::int64_t position)
+{
+    return static_cast<int>(position >> position_bits);
+}
+
 // Walks a row of the screen through a bitmap of `size` pixels, which `texel` gives one by one.
 template <typename Texel>
 void walk(const Draw& draw, int y, Point size, ColorPlanes& out, const Texel& texel)
@@ -65,32 +100,32 @@ void walk(const Draw& draw, int y, Point size, ColorPlanes& out, const Texel& te
     const auto& [a, b, c, d, e, f] = draw.context.transform;
     const std::int64_t run = draw.columns.begin * subpixels - draw.from.x;
     const std::int64_t rise = y * subpixels - draw.from.y;
-    std::int64_t u = a * run + b * rise + std::int64_t{c} * subpixels;
-    std::int64_t v = d * run + e * rise + std::int64_t{f} * subpixels;
+    const Stride start{a * run + b * rise + std::int64_t{c} * subpixels,
+                       d * run + e * rise + std::int64_t{f} * subpixels, std::int64_t{a} * subpixels,
+                       std::int64_t{d} * subpixels};
     const auto fetch = [texel, size, wrap_x = draw.bitmap.wrap_x, wrap_y = draw.bitmap.wrap_y](int column, int row) {
         column = wrapped(column, size.x, wrap_x);
         row = wrapped(row, size.y, wrap_y);
         return (column | row) < 0 ? Rgba{} : texel(column, row);
     };
-    const auto each_pixel = [&, columns = draw.columns, du = a * subpixels, dv = d * subpixels](const auto& filter) {
-        for (int x = columns.begin; x < columns.end; ++x, u += du, v += dv) {
-            const Rgba color = filter(static_cast<int>(u >> position_bits), static_cast<int>(v >> position_bits));
-            out[0][x] = color[0];
-            out[1][x] = color[1];
-            out[2][x] = color[2];
-            out[3][x] = color[3];
-        }
-    };
-    if (draw.bitmap.filter == Filter::nearest) {
-        each_pixel(fetch);
-        return;
+    const int only_row = start.dv == 0 ? wrapped(whole(start.v), size.y, draw.bitmap.wrap_y) : -1;
+    const Range inside{0, size.x};
+    if (draw.bitmap.filter == Filter::bilinear) {
+        each_pixel(draw.columns, start, out, [fetch](std::int64_t u, std::int64_t v) {
+            const auto [column, row] = Point{whole(u), whole(v)};
+            const int right = whole(u * 256) & 255;
+            return mixed(mixed(fetch(column, row), fetch(column + 1, row), right),
+                         mixed(fetch(column, row + 1), fetch(column + 1, row + 1), right), whole(v * 256) & 255);
+        });
+    } else if (only_row >= 0 && inside.contains(whole(start.u)) &&
+               inside.contains(whole(start.u + start.du * (draw.columns.size() - 1)))) {
+        // Most bitmaps are upright, and need no wrapping.
+        each_pixel(draw.columns, start, out,
+                   [texel, only_row](std::int64_t u, std::int64_t) { return texel(whole(u), only_row); });
+    } else {
+        each_pixel(draw.columns, start, out,
+                   [fetch](std::int64_t u, std::int64_t v) { return fetch(whole(u), whole(v)); });
     }
-    each_pixel([&](int column, int row) {
-        const int right = static_cast<int>(u >> (position_bits - 8)) & 255;
-        const int down = static_cast<int>(v >> (position_bits - 8)) & 255;
-        return mixed(mixed(fetch(column, row), fetch(column + 1, row), right),
-                     mixed(fetch(column, row + 1), fetch(column + 1, row + 1), right), down);
-    });
 }
 
 // For formats whose pixels are `Bits` wide, the leftmost in a byte's top bits.

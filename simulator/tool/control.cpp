@@ -113,8 +113,9 @@ Json answer(Chip& chip, HostPort& port, const Json& request, Bytes& payload)
         return {{"calls", counters.calls}, {"transactions", counters.transactions}, {"bytes", counters.bytes}};
     }
     if (verb == "breaches") {
-        const Json reply{{"breaches", chip.breaches()}};
-        if (request.value("clear", false)) {
+        const bool undecided = engines.pins.stop_unexplained();
+        Json reply{{"breaches", chip.breaches()}, {"undecided", undecided}};
+        if (request.value("clear", false) && !undecided) {
             engines.core.breaches.clear();
         }
         return reply;
@@ -202,11 +203,10 @@ std::string report_play(Player& player, Player::End end, const Probes& probes)
 {
     constexpr std::array ends{"drained", "fault", "stalled"};
     Engines& engines = player.chip.engines;
-    const auto list = engines.display.shown_list();
-    const auto list_end = std::ranges::find(list, dl::Display{}.word());
+    const auto list = engines.display.built_list();
     Json report{{"end", ends[static_cast<std::size_t>(end)]},
                 {"mid_command", engines.coprocessor->mid_command()},
-                {"list", std::vector(list.begin(), list_end == list.end() ? list_end : list_end + 1)},
+                {"list", std::vector(list.begin(), list.end())},
                 {"worst_line_clocks", engines.display.worst_line_clocks()},
                 {"results", Json::object()},
                 {"tags", Json::array()},

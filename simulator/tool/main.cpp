@@ -6,6 +6,7 @@
 #include "simulator/tool/server.hpp"
 
 #include <CLI/CLI.hpp>
+#include <malloc.h>
 #include <regex>
 
 namespace eve::sim {
@@ -169,6 +170,10 @@ int run(int argc, char** argv)
         return play(arguments);
     }
     if (serve_command->parsed()) {
+        // Each frame takes and frees megabytes. Handing them back to the kernel would cost as much as drawing it.
+        constexpr int kept_bytes = 32 << 20;
+        mallopt(M_MMAP_THRESHOLD, kept_bytes);
+        mallopt(M_TRIM_THRESHOLD, kept_bytes);
         require_system_fonts();
         serve(arguments.board, arguments.server);
     } else {

@@ -21,8 +21,7 @@ Range changed_rows(const Picture& before, const Picture& after)
     Range rows{0, after.size.y};
     const auto same = [&](int y) {
         return before.size == after.size &&
-               std::ranges::equal(std::span(&before.at(0, y), before.size.x), std::span(&after.at(0, y), after.size.x),
-                                  [](const Rgba& a, const Rgba& b) { return std::memcmp(&a, &b, 3) == 0; });
+               std::memcmp(&before.at(0, y), &after.at(0, y), sizeof(Rgba) * after.size.x) == 0;
     };
     while (rows.size() > 0 && same(rows.begin)) {
         ++rows.begin;
@@ -114,24 +113,25 @@ std::optional<Bytes> PageFeed::update()
     scanning_ = chip_.scanning();
 
     // A panel that gets no picture is white, which is why the backlight has to be off then.
-    Picture picture = scanning_ ? chip_.engines.display.output() : Picture{};
-    if (picture.pixels.empty()) {
-        picture.size = sent_.pixels.empty() ? Point{480, 272} : sent_.size;
-        picture.pixels.assign(static_cast<std::size_t>(picture.size.x) * picture.size.y, {255, 255, 255, 255});
+    Picture blank;
+    if (!scanning_ || chip_.engines.display.output().pixels.empty()) {
+        blank.size = sent_.pixels.empty() ? Point{480, 272} : sent_.size;
+        blank.pixels.assign(static_cast<std::size_t>(blank.size.x) * blank.size.y, {255, 255, 255, 255});
     }
+    const Picture& picture = blank.pixels.empty() ? chip_.engines.display.output() : blank;
     const Range rows = changed_rows(sent_, picture);
-    sent_ = std::move(picture);
-    if (std::exchange(description_, describe(sent_.size)) == describe(sent_.size) && rows.size() == 0) {
+    if (std::exchange(description_, describe(picture.size)) == describe(picture.size) && rows.size() == 0) {
         return std::nullopt;
     }
-    Bytes message;
-    append(message, contents_of(fmt::format("{{{},\"top\":{}}}\n", description_, rows.begin)));
-    const auto width = static_cast<std::size_t>(sent_.size.x);
-    const auto pixels = std::span(sent_.pixels).subspan(rows.begin * width, rows.size() * width);
-    for (Rgba& pixel : pixels) {
-        pixel[alpha_channel] = 255;
-    }
-    append(message, contents_of(pixels));
+    const auto width = static_cast<std::size_t>(picture.size.x);
+    const auto pixels = std::span(picture.pixels).subspan(rows.begin * width, rows.size() * width);
+    sent_.size = picture.size;
+    sent_.pixels.resize(picture.pixels.size());
+    std::ranges::copy(pixels, sent_.pixels.data() + rows.begin * width);
+
+    const std::string header = fmt::format("{{{},\"top\":{}}}\n", description_, rows.begin);
+    Bytes message(header.begin(), header.end());
+    message.insert(message.end(), contents_of(pixels).begin(), contents_of(pixels).end());
     page_ready_ = false;
     return message;
 }

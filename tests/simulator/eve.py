@@ -20,7 +20,7 @@ def _constants(kind):
     return type(kind, (), {row["name"]: int(row["value"], 0) for row in _CONSTANTS if row["kind"] == kind})
 
 
-Format, Primitive, Opt, Irq = map(_constants, ["Format", "Primitive", "opt", "irq"])
+Filter, Format, Primitive, Opt, Irq = map(_constants, ["Filter", "Format", "Primitive", "opt", "irq"])
 
 
 def padded(data):

@@ -35,12 +35,12 @@ class Host:
 
     def request(self, kind, argument, payload=b""):
         self.link.sendall(struct.pack("<3I", kind, argument, len(payload)) + payload)
-        error, size = struct.unpack("<2I", self._receive(8))
+        error, size = struct.unpack("<2I", self.receive(8))
         if error:
             raise OSError(error, "the bus call failed")
-        return self._receive(size)
+        return self.receive(size)
 
-    def _receive(self, size):
+    def receive(self, size):
         data = b""
         while len(data) < size:
             more = self.link.recv(size - len(data))
@@ -85,6 +85,12 @@ class Host:
 
     def power_down_pin(self, level):
         self.request(POWER_DOWN_PIN, level)
+
+    def pulse_power_down_pin(self):
+        self.power_down_pin(0)
+        datasheet_delay(5)
+        self.power_down_pin(1)
+        datasheet_delay(20)
 
     def wake(self, *commands):
         self.command(*commands, ACTIVE)
@@ -147,3 +153,8 @@ class InterruptLine:
 
     def next_level(self):
         return self.link.recv(1)[0]
+
+
+def broken_rules(host):
+    """The names of the rules that the host has broken since the last look."""
+    return sorted({breach.split(":")[0] for breach in host.sim.breaches(clear=True)})

@@ -9,6 +9,7 @@ from pathlib import Path
 from PIL import Image
 
 from support.paths import BUILD
+from support.waiting import wait_until
 
 EVESIM = BUILD / "simulator" / "evesim"
 
@@ -84,7 +85,10 @@ class Evesim:
 
     def breaches(self, clear=False):
         """Each is "rule: what happened". A test that causes one on purpose clears it."""
-        return self.request("breaches", clear=clear)[0]["breaches"]
+        def verdict():
+            reply = self.request("breaches", clear=clear)[0]
+            return not reply.get("undecided") and reply
+        return wait_until(verdict, "a stopped pixel clock to be judged")["breaches"]
 
     def touch(self, x, y, finger=0, **arguments):
         """Puts a finger on a panel pixel, or moves it there. Resistive panels also take `resistance`."""
