@@ -58,6 +58,14 @@ inline void append(Bytes& to, ByteView bytes)
     std::ranges::copy(bytes, to.begin() + at);
 }
 
+// Pads the last word with zeros.
+inline void append_words(std::vector<std::uint32_t>& to, ByteView bytes)
+{
+    for (std::size_t at = 0; at < bytes.size(); at += 4) {
+        to.push_back(load<std::uint32_t>(bytes.subspan(at)));
+    }
+}
+
 template <typename T>
 constexpr T round_up(T value, std::type_identity_t<T> unit)
 {

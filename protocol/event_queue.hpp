@@ -5,6 +5,7 @@
 
 #include <bitset>
 #include <deque>
+#include <ranges>
 
 namespace eve::wire {
 
@@ -34,10 +35,11 @@ public:
         if (left_out_[finger]) {
             return;
         }
-        const auto last = std::find_if(events_.rbegin(), events_.rend(), [&](const Event& old) {
+        auto newest_first = events_ | std::views::reverse;
+        const auto last = std::ranges::find_if(newest_first, [&](const Event& old) {
             return old.type == Type::touch && old.touch.finger == event.touch.finger;
         });
-        if (event.touch.phase == Phase::move && last != events_.rend() && last->touch.phase == Phase::move) {
+        if (event.touch.phase == Phase::move && last != newest_first.end() && last->touch.phase == Phase::move) {
             *last = event;
         } else {
             events_.push_back(event);

@@ -7,6 +7,8 @@ import pytest
 
 from support.paths import ROOT
 
+pytest.register_assert_rewrite("support.evesim", "support.rig")
+
 
 @pytest.fixture(scope="session")
 def shared():

@@ -25,7 +25,6 @@ void draw(eved::Layer& layer)
     look::fill(frame, 0x070c12);
     look::dot(look::color(frame, look::green), 24, middle, 5);
     look::color(frame, look::faint).cmd_text(38, middle, 27, eved::opt::centery, local_time("%a %d %b"));
-    frame.cmd_text(width - 18, middle, 27, eved::opt::centery | eved::opt::rightx, layer.display().chip);
     look::color(frame, look::text).cmd_text(width / 2, middle, 28, eved::opt::center, local_time("%H:%M:%S"));
     layer.show(frame);
 }

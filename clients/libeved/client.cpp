@@ -143,7 +143,7 @@ Bytes Client::request(wire::Type type, ByteView payload)
         // The program has yet to learn that its fonts and bitmaps are gone.
         throw reset_pending_ && type == wire::Type::batch ? away() : failure_in(reply);
     }
-    if (load<wire::Done>(reply.payload).flags & wire::Done::shown_follows) {
+    if ((load<wire::Done>(reply.payload).flags & wire::Done::shown_follows) != 0) {
         newest_change_ = serial_;
         awaits_shown_ = true;
     }

@@ -56,14 +56,14 @@ public:
         client_.reset(client);
     }
 
-    const Display& display() const { return *eved_get_display(get()); }
-    void set_rect(int x, int y, int width, int height) { check(eved_set_rect(get(), x, y, width, height)); }
-    void set_z(int z) { check(eved_set_z(get(), z)); }
-    void set_visible(bool visible) { check(eved_set_visible(get(), visible ? 1 : 0)); }
-    void set_input_mode(eved_input_mode mode) { check(eved_set_input_mode(get(), mode)); }
+    const Display& display() const { return *eved_get_display(client_.get()); }
+    void set_rect(int x, int y, int width, int height) { check(eved_set_rect(client_.get(), x, y, width, height)); }
+    void set_z(int z) { check(eved_set_z(client_.get(), z)); }
+    void set_visible(bool visible) { check(eved_set_visible(client_.get(), visible ? 1 : 0)); }
+    void set_input_mode(eved_input_mode mode) { check(eved_set_input_mode(client_.get(), mode)); }
 
-    Batch batch() const { return Batch(display().generation); }
-    bool submit(Bytes commands) { return succeeded(eved_submit(get(), commands.data(), commands.size())); }
+    Batch batch() const { return Batch{display().generation}; }
+    bool submit(Bytes commands) { return succeeded(eved_submit(client_.get(), commands.data(), commands.size())); }
 
     // A batch that starts with CMD_DLSTART; show() ends it with DISPLAY and CMD_SWAP, and submits it.
     Batch frame() const { return batch().cmd_dlstart(); }
@@ -72,17 +72,21 @@ public:
     std::vector<Result> results() const
     {
         std::size_t count = 0;
-        const Result* first = eved_get_results(get(), &count);
+        const Result* first = eved_get_results(client_.get(), &count);
         return {first, first + count};
     }
 
-    bool wait_shown(Timeout timeout = forever) { return succeeded(eved_wait_shown(get(), milliseconds(timeout))); }
+    bool wait_shown(Timeout timeout = forever)
+    {
+        return succeeded(eved_wait_shown(client_.get(), milliseconds(timeout)));
+    }
 
     // Empty after the timeout, or a signal.
     std::optional<Event> next_event(Timeout timeout = forever)
     {
         const Event* event = nullptr;
-        return succeeded(eved_next_event(get(), milliseconds(timeout), &event)) ? std::optional(*event) : std::nullopt;
+        return succeeded(eved_next_event(client_.get(), milliseconds(timeout), &event)) ? std::optional(*event)
+                                                                                        : std::nullopt;
     }
 
     // Waits for as long as it takes.
@@ -95,13 +99,13 @@ public:
         return *event;
     }
 
-    int fd() const { return eved_get_fd(get()); }
+    int fd() const { return eved_get_fd(client_.get()); }
 
     Screenshot screenshot()
     {
         Screenshot shot;
         const std::uint8_t* rgb = nullptr;
-        check(eved_screenshot(get(), &shot.width, &shot.height, &rgb));
+        check(eved_screenshot(client_.get(), &shot.width, &shot.height, &rgb));
         shot.rgb.assign(rgb, rgb + 3 * shot.width * shot.height);
         return shot;
     }
@@ -109,11 +113,11 @@ public:
     std::string status()
     {
         const char* json = nullptr;
-        check(eved_status(get(), &json));
+        check(eved_status(client_.get(), &json));
         return json;
     }
 
-    eved_client* get() const { return client_.get(); }
+    eved_client* get() { return client_.get(); }
 
 private:
     static void check(eved_error code)

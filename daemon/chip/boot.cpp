@@ -113,7 +113,8 @@ const Model* await_chip(Bus& bus, const Panel& panel, const Model* expected)
 const Model& boot_chip(Wiring& wiring, const Panel& panel, BootHints& hints)
 {
     const auto needs_fast_clock = [&](const Model* model) {
-        return (model ? clocks_for(panel, *model).system_mhz : panel.sysclk_mhz) == 72;
+        // Not before the chip is known: it would overclock an FT81x.
+        return model && clocks_for(panel, *model).system_mhz == 72;
     };
     const auto attempt = [&](ClockChoice clock) {
         reset_and_start(wiring, clock);

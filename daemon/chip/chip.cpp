@@ -34,7 +34,8 @@ std::vector<std::uint32_t> first_list(const Model& model)
 Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pause pause)
     : wiring_(wiring), config_(config), link_(*wiring.bus, boot_slowly(wiring, config, hints), std::move(pause)),
       clocks_(clocks_for(config.panel, link_.model())),
-      info_{&link_.model(), config.panel.screen(), frame_period(config.panel, clocks_), 0, {}}
+      info_{&link_.model(), config.panel.screen(), frame_period(config.panel, clocks_),
+            config.panel.orientation().transpose, layer_line_clocks(config.panel, clocks_, link_.model())}
 {
     check_fit(config.panel, link_.model());
     read_rom_fonts();
@@ -46,6 +47,9 @@ Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pau
     show_directly(first_list(link_.model()));
     start_scan_out();
     wait_for_swap();
+    if (link_.model().ft80x()) {
+        find_gradient_ramp();
+    }
     if (config.panel.rotate_register() != 0) {
         show_directly(tags_.probe_list());
         wait_for_swap();
@@ -84,6 +88,18 @@ void Chip::read_rom_fonts()
                                             "use shorter wires with a ground beside the clock",
                                             model.name, config_.wiring.speed_hz));
         }
+    }
+}
+
+void Chip::find_gradient_ramp()
+{
+    coprocessor_.send(
+        std::to_array<std::uint32_t>({opcode(Command::dlstart), opcode(Command::gradient), 0, 0, 100, 0}));
+    coprocessor_.wait_idle();
+    std::array<std::uint32_t, 16> words{};
+    link_.exchange().read(link_.model().ram_dl(), writable_bytes_of(words)).run();
+    if (const auto* source = std::ranges::find(words, Op::bitmap_source, op_of); source != words.end()) {
+        info_.gradient_ramp = dl::BitmapSource::from(*source).addr;
     }
 }
 
@@ -162,6 +178,10 @@ Chip::Reading Chip::poll(bool with_swap, bool with_touch)
     }
     TouchSample touch = with_touch ? touch_.read(exchange) : TouchSample();
     exchange.run();
+    // A bus with no chip on it reads as fingers in a corner.
+    if (!touch.fingers.empty()) {
+        require_answer();
+    }
     return {std::move(touch), with_swap && coprocessor_.note_read_pointer(read_pointer) && (swap & 3U) == 0};
 }
 
@@ -177,11 +197,16 @@ void Chip::check_health()
     coprocessor_.note_read_pointer(read_pointer);
 }
 
-void Chip::recover_coprocessor()
+void Chip::require_answer() const
 {
-    if (link_.read(Reg::id) != running_id) {
+    if (link_.read(Reg::id) % 256 != running_id) {
         throw HardwareError("the chip stopped answering; check its power supply and cable");
     }
+}
+
+void Chip::recover_coprocessor()
+{
+    require_answer();
     coprocessor_.reset();
     if (link_.model().generation >= Generation::eve3 &&
         link_.read(Reg::hsize) == static_cast<std::uint32_t>(config_.panel.hsize)) {

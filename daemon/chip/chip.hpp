@@ -53,10 +53,12 @@ public:
 private:
     void use_bus_clock(std::uint32_t most_hz);
     void read_rom_fonts();
+    void find_gradient_ramp();
     void write_timings();
     void start_scan_out();
     void show_directly(std::vector<std::uint32_t> list);
     void wait_for_swap();
+    void require_answer() const;
 
     Wiring& wiring_;
     const ChipConfig& config_;

@@ -63,6 +63,12 @@ Duration frame_period(const Panel& panel, const Clocks& clocks)
     return std::chrono::round<Duration>(std::chrono::duration<double>(panel.hcycle * panel.vcycle / clocks.pixel_hz));
 }
 
+std::uint32_t layer_line_clocks(const Panel& panel, const Clocks& clocks, const Model& model)
+{
+    const double line = panel.hcycle * 1e6 * clocks.system_mhz / clocks.pixel_hz * panel.line_budget / 100;
+    return static_cast<std::uint32_t>(std::max(line - panel.hsize / (model.ft80x() ? 4.0 : 16.0) - 3, 0.0));
+}
+
 void check_fit(const Panel& panel, const Model& model)
 {
     if (std::max(panel.hsize, panel.vsize) > model.max_screen_size()) {

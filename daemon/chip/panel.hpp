@@ -25,6 +25,7 @@ struct Panel {
     bool backlight_inverted = false;
     int sysclk_mhz = 60;
     std::optional<bool> crystal; // when unknown, both clock sources are tried
+    int line_budget = 100;       // percent of a scan line's time that layers may use
     int rotation = 0;            // degrees clockwise
     bool mirror = false;
 
@@ -45,6 +46,8 @@ struct Clocks {
 // A preset also serves a chip of another generation: the divider is scaled to keep the pixel clock.
 Clocks clocks_for(const Panel& panel, const Model& model);
 Duration frame_period(const Panel& panel, const Clocks& clocks);
+// The system clocks of a scan line, less those of the screen's own CLEAR and DISPLAY.
+std::uint32_t layer_line_clocks(const Panel& panel, const Clocks& clocks, const Model& model);
 // Throws HardwareError if the chip cannot drive the panel.
 void check_fit(const Panel& panel, const Model& model);
 

@@ -35,6 +35,13 @@ AddressSpace::Effect AddressSpace::write(std::uint32_t address, ByteView data)
     const Model& model = *chip->model;
     if (within(address, data.size(), 0, ram.size())) {
         ram.write(address, data);
+        auto first = jpegs.lower_bound(address);
+        if (first != jpegs.begin() && std::prev(first)->first + std::prev(first)->second->pixel_bytes > address) {
+            --first;
+        }
+        if (!data.empty()) {
+            jpegs.erase(first, jpegs.lower_bound(address + static_cast<std::uint32_t>(data.size())));
+        }
         return {.changes_picture = true};
     }
     if (model.ft80x() && within(address, data.size(), ram_pal, ram_pal_bytes)) {
@@ -132,6 +139,13 @@ std::uint32_t AddressSpace::read_register(std::uint32_t address) const
     }
 }
 
+void AddressSpace::remember_jpeg(std::uint32_t address, std::shared_ptr<const PackedImage> jpeg)
+{
+    if (jpeg && address % 4 == 0) {
+        jpegs[address] = std::move(jpeg);
+    }
+}
+
 void AddressSpace::start_list()
 {
     list_position = 0;
@@ -153,11 +167,8 @@ void AddressSpace::add_to_list(ByteView words)
 
 std::vector<std::uint32_t> AddressSpace::finished_list() const
 {
-    const Bytes bytes = list.read(0, list_end / 4 * 4);
-    std::vector<std::uint32_t> words(bytes.size() / 4);
-    for (std::size_t i = 0; i < words.size(); ++i) {
-        words[i] = load<std::uint32_t>(ByteView(bytes).subspan(4 * i));
-    }
+    std::vector<std::uint32_t> words;
+    append_words(words, list.read(0, list_end / 4 * 4));
     return words;
 }
 

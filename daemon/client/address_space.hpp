@@ -3,8 +3,10 @@
 
 #include "daemon/base/geometry.hpp"
 #include "daemon/chip/chip_info.hpp"
+#include "daemon/client/frame.hpp"
 #include "daemon/client/list_state.hpp"
-#include "daemon/client/memory.hpp"
+
+#include <map>
 
 namespace eve {
 
@@ -21,6 +23,9 @@ struct AddressSpace {
     Effect write(std::uint32_t address, ByteView data);
     Bytes read(std::uint32_t address, std::uint32_t count) const;
 
+    // Until any of the pixels at `address` are written again. Takes null too.
+    void remember_jpeg(std::uint32_t address, std::shared_ptr<const PackedImage> jpeg);
+
     void start_list();
     // At REG_CMD_DL, as the coprocessor does.
     void add_to_list(ByteView words);
@@ -30,6 +35,7 @@ struct AddressSpace {
     const ChipInfo* chip;
     Size layer_size;
     Memory ram;
+    std::map<std::uint32_t, std::shared_ptr<const PackedImage>> jpegs; // by address
     Memory palette{page_bytes};
     Memory list{list_bytes};
     std::uint32_t list_position = 0;

@@ -34,6 +34,8 @@ using Handles = std::array<Handle, handle_count>;
 struct Extent {
     std::uint32_t cell_bytes;
     std::uint32_t reach_bytes;
+
+    bool operator==(const Extent&) const = default;
 };
 
 // Refuses settings that this chip cannot draw.

@@ -22,8 +22,20 @@ ChipState::ChipState(const ChipInfo& chip) : placement{{0, 0, chip.screen.width,
 void ChipState::link_frame(std::uint32_t& position)
 {
     seal();
-    frame = std::make_shared<const Frame>(
-        link({*space.chip, placement, *shown_list, space.macros, space.ram, space.palette}, handles, position));
+    frame = std::make_shared<const Frame>(link({space, placement, *shown_list}, handles, position));
+}
+
+void ChipState::refresh_frame()
+{
+    if (!shown_list) {
+        return;
+    }
+    const std::shared_ptr<const Frame> before = frame;
+    std::uint32_t position = 0;
+    link_frame(position);
+    if (*frame == *before) {
+        frame = before;
+    }
 }
 
 void ChipState::seal()

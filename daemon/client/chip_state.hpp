@@ -3,7 +3,7 @@
 #pragma once
 
 #include "daemon/client/address_space.hpp"
-#include "daemon/client/frame.hpp"
+#include "daemon/client/background.hpp"
 #include "daemon/client/matrix.hpp"
 #include "daemon/client/trackers.hpp"
 #include "daemon/client/widget.hpp"
@@ -18,6 +18,8 @@ struct CoprocessorState {
     Matrix matrix;
     std::array<FontSource, handle_count> fonts;
     Trackers trackers;
+    BackgroundTask task;
+    std::optional<std::uint32_t> recording_at; // between CMD_NEWLIST and CMD_ENDLIST
     std::uint32_t number_base = 10;
     std::uint16_t fill_width = 0;
 };
@@ -35,6 +37,8 @@ struct ChipState {
 
     // Makes `frame` anew from `shown_list`. After a refusal, `position` is as link() leaves it.
     void link_frame(std::uint32_t& position);
+    // The same after a write to memory, but keeps the frame if the write did not reach it.
+    void refresh_frame();
     void seal();
 
     Placement placement;

@@ -39,6 +39,22 @@ Bytes inflate_payload(Reader& reader, std::size_t room)
     return output;
 }
 
+bool starts_png(const Reader& reader)
+{
+    return as_text(reader.rest()).starts_with("\x89PNG");
+}
+
+Image decode_image(Reader& reader, bool grey, bool may_use_palette, std::size_t room)
+{
+    if (starts_png(reader)) {
+        return decode_png(reader, may_use_palette, room);
+    }
+    if (!as_text(reader.rest()).starts_with("\xff\xd8")) {
+        refuse("the data is neither a JPEG nor a PNG");
+    }
+    return decode_jpeg(reader, grey, room);
+}
+
 void Image::allocate(Format pixel_format, std::uint32_t columns, std::uint32_t rows, std::size_t room)
 {
     const std::uint64_t pixel_bytes = pixel_format == Format::rgb565 || pixel_format == Format::argb4 ? 2 : 1;

@@ -2,6 +2,7 @@
 // end here. Each function takes its payload off the reader, and refuses output of more than `room` bytes.
 #pragma once
 
+#include "daemon/client/frame.hpp"
 #include "daemon/client/reader.hpp"
 #include "protocol/constants.hpp"
 
@@ -16,13 +17,17 @@ struct Image {
     std::uint32_t height = 0;
     Bytes palette; // goes before the pixels
     Bytes pixels;
+    std::shared_ptr<const PackedImage> jpeg; // the same pixels, if that is much shorter
+    std::uint64_t extra_work = 0;            // that its size does not account for
 
     // Sets the geometry and makes room for the pixels, or refuses.
     void allocate(Format pixel_format, std::uint32_t columns, std::uint32_t rows, std::size_t room);
 };
 
+bool starts_png(const Reader& reader);
+// `grey` is for a JPEG. Without `may_use_palette`, an indexed PNG becomes RGB565 or ARGB4.
+Image decode_image(Reader& reader, bool grey, bool may_use_palette, std::size_t room);
 Image decode_jpeg(Reader& reader, bool grey, std::size_t room);
-// Without `may_use_palette`, an indexed image becomes RGB565 or ARGB4.
 Image decode_png(Reader& reader, bool may_use_palette, std::size_t room);
 
 constexpr std::uint16_t rgb565(unsigned r, unsigned g, unsigned b)

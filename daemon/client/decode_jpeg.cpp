@@ -1,10 +1,9 @@
 #include "daemon/client/decode.hpp"
+#include "daemon/client/pack_jpeg.hpp"
 #include "protocol/c_handle.hpp"
 
 #include <array>
-#include <cstdio>
 #include <jerror.h>
-#include <jpeglib.h>
 
 namespace eve {
 namespace {
@@ -94,6 +93,15 @@ Image decode_jpeg(Reader& reader, bool grey, std::size_t room)
     }
     jpeg_finish_decompress(&decoder);
     reader.take(input.size() - decoder.src->bytes_in_buffer);
+    image.extra_work = 2 * image.pixels.size() * decoder.input_scan_number;
+
+    try {
+        jpeg_mem_src(&decoder, input.data(), input.size());
+        jpeg_read_header(&decoder, TRUE);
+        image.jpeg = pack_jpeg(decoder, grey);
+    } catch (const Refusal&) {
+        image.jpeg = nullptr; // its pixels are sound, and are sent as they are
+    }
     return image;
 }
 

@@ -5,6 +5,10 @@
 namespace eve {
 namespace {
 
+// A row has 16 KiB at most, and libpng reads 8 KiB ahead.
+constexpr std::size_t max_bytes_per_row = 40U << 10U;
+constexpr std::size_t max_deflate_ratio = 1032;
+
 class PngDecoder {
 public:
     explicit PngDecoder(ByteView input)
@@ -48,6 +52,7 @@ public:
         image.allocate(format, png_get_image_width(png_, info_), png_get_image_height(png_, info_), room);
 
         const Bytes samples = read_rows(image.height);
+        image.extra_work = max_deflate_ratio * most_for_a_row_ / 4;
         if (format != Format::argb4 && format != Format::rgb565) {
             image.pixels = samples;
             return image;
@@ -69,12 +74,23 @@ private:
 
     static void read(png_structp png, png_bytep data, std::size_t count)
     {
-        ByteView& rest = static_cast<PngDecoder*>(png_get_io_ptr(png))->rest_;
+        auto& self = *static_cast<PngDecoder*>(png_get_io_ptr(png));
+        ByteView& rest = self.rest_;
+        // libpng inflates whatever follows the last row, only to drop it.
+        if (self.since_last_row_ && (*self.since_last_row_ += count) > max_bytes_per_row) {
+            refuse("the PNG has far more image data than its size needs");
+        }
+        self.most_for_a_row_ = std::max(self.most_for_a_row_, self.since_last_row_.value_or(0));
         if (count > rest.size()) {
             refuse("the PNG is cut short; send all of it in one batch");
         }
         std::ranges::copy(rest.first(count), data);
         rest = rest.subspan(count);
+    }
+
+    static void row_done(png_structp png, png_uint_32 /*row*/, int /*pass*/)
+    {
+        static_cast<PngDecoder*>(png_get_io_ptr(png))->since_last_row_ = 0;
     }
 
     static std::uint16_t pack(png_color color, unsigned opacity, bool alpha)
@@ -107,12 +123,17 @@ private:
         for (std::size_t y = 0; y < height; ++y) {
             rows[y] = &samples[y * row_bytes];
         }
+        since_last_row_ = 0;
+        png_set_read_status_fn(png_, row_done);
         png_read_image(png_, rows.data());
+        since_last_row_.reset();
         png_read_end(png_, nullptr);
         return samples;
     }
 
     ByteView rest_;
+    std::optional<std::size_t> since_last_row_;
+    std::size_t most_for_a_row_ = 0;
     png_structp png_;
     png_infop info_;
 };

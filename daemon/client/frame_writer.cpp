@@ -8,8 +8,8 @@
 namespace eve {
 namespace {
 
-// Font metrics are named by addresses that no client has.
-constexpr std::int32_t first_font_name = 0x1000000;
+// What eved makes is named by addresses that no client has.
+constexpr std::int32_t first_made_name = 0x1000000;
 
 } // namespace
 
@@ -24,6 +24,11 @@ FrameWriter::FrameWriter(const Model& model, const Placement& placement)
 void FrameWriter::count(std::uint32_t words)
 {
     frame_.list_words += words;
+    // Stops early, since a short list with subroutines can draw a great deal.
+    if (frame_.list_words > 2 * layer_list_words) {
+        refuse(wire::Error::limit, "the frame needs over {} display-list words, and a layer can have {}; draw less",
+               2 * layer_list_words, layer_list_words);
+    }
 }
 
 void FrameWriter::emit(std::uint32_t word)
@@ -49,7 +54,21 @@ Pointer FrameWriter::use(std::int32_t base, std::int32_t first, std::uint32_t co
     }
     Use& whole = uses_[entry->second];
     whole = {std::min(whole.first, read.first), std::max(whole.end, read.end)};
-    return {entry->second, base};
+    return {false, entry->second, base};
+}
+
+Pointer FrameWriter::reserve()
+{
+    frame_.ranges.push_back(MemoryRange::holding(0, {}));
+    made_offsets_.push_back(0);
+    return {true, static_cast<std::uint32_t>(made_offsets_.size() - 1), 0};
+}
+
+void FrameWriter::provide(Pointer reserved, ByteView data, std::int32_t offset)
+{
+    frame_.ranges[reserved.index] =
+        MemoryRange::holding(first_made_name + static_cast<std::int32_t>(reserved.index * page_bytes), data);
+    made_offsets_[reserved.index] = offset;
 }
 
 void FrameWriter::emit_pointer(std::uint32_t word, Pointer pointer, std::uint32_t mask)
@@ -98,20 +117,11 @@ std::uint32_t FrameWriter::bind(std::uint32_t client_handle, const Handle& setti
     return handle;
 }
 
-void FrameWriter::set_font(std::uint32_t handle, const FontMetrics& metrics)
+void FrameWriter::set_font(std::uint32_t handle, Pointer metrics)
 {
-    // The chip gets its own copy, which the client cannot change after it was checked.
-    const auto holds_metrics = [&](const MemoryRange& font) {
-        return std::ranges::equal(font.read({0, font.size()}), bytes_of(metrics));
-    };
-    const auto font = static_cast<std::uint32_t>(std::ranges::find_if(fonts_, holds_metrics) - fonts_.begin());
-    if (font == fonts_.size()) {
-        fonts_.push_back(
-            MemoryRange::holding(first_font_name + static_cast<std::int32_t>(font * page_bytes), bytes_of(metrics)));
-    }
-    if (std::exchange(slots_.at(handle).font, font) != font) {
+    if (std::exchange(slots_.at(handle).font, metrics) != metrics) {
         frame_.commands.insert(frame_.commands.end(), {opcode(Command::setfont), handle, 0});
-        font_references_.push_back({static_cast<std::uint32_t>(frame_.commands.size() - 1), font, 0, ~0U});
+        references_.push_back({static_cast<std::uint32_t>(frame_.commands.size() - 1), metrics, ~0U});
     }
 }
 
@@ -145,9 +155,7 @@ void FrameWriter::draw(const Widget& widget, std::uint32_t expansion)
         append(bytes, contents_of(widget.text));
         bytes.push_back(0);
     }
-    for (std::size_t at = 0; at < bytes.size(); at += 4) {
-        commands.push_back(load<std::uint32_t>(ByteView(bytes).subspan(at)));
-    }
+    append_words(commands, bytes);
     count(expansion);
 }
 
@@ -172,7 +180,21 @@ std::vector<std::uint32_t> FrameWriter::add_ranges(const Memory& ram)
     return range_of;
 }
 
-Frame FrameWriter::finish(const Memory& ram)
+void FrameWriter::add_shortcuts(const AddressSpace& space)
+{
+    for (auto index = static_cast<std::uint32_t>(made_offsets_.size()); index < frame_.ranges.size(); ++index) {
+        const MemoryRange& range = frame_.ranges[index];
+        const std::uint32_t end = range.start() + range.size();
+        for (auto jpeg = space.jpegs.lower_bound(std::max(range.start(), 0));
+             jpeg != space.jpegs.end() &&
+             std::cmp_less_equal(jpeg->first + jpeg->second->pixel_bytes, static_cast<std::int32_t>(end));
+             ++jpeg) {
+            frame_.shortcuts.push_back({index, jpeg->first - range.start(), jpeg->second});
+        }
+    }
+}
+
+Frame FrameWriter::finish(const AddressSpace& space)
 {
     frame_.commands.push_back(dl::RestoreContext{}.word());
     set_colors({});
@@ -181,12 +203,13 @@ Frame FrameWriter::finish(const Memory& ram)
                frame_.list_words, layer_list_words);
     }
 
-    frame_.ranges = std::move(fonts_);
-    frame_.relocations = std::move(font_references_);
-    const std::vector<std::uint32_t> range_of = add_ranges(ram);
+    const std::vector<std::uint32_t> range_of = add_ranges(space.ram);
+    add_shortcuts(space);
     for (const auto& [word, pointer, mask] : references_) {
-        const std::uint32_t range = range_of[pointer.use];
-        frame_.relocations.push_back({word, range, pointer.address - frame_.ranges[range].start(), mask});
+        const std::uint32_t range = pointer.made ? pointer.index : range_of[pointer.index];
+        const std::int32_t offset =
+            pointer.made ? made_offsets_[range] : pointer.address - frame_.ranges[range].start();
+        frame_.relocations.push_back({word, range, offset, mask});
     }
     for (const MemoryRange& range : frame_.ranges) {
         frame_.ram_bytes += footprint(range);

@@ -1,17 +1,17 @@
 // Builds a frame's commands while following what they do to the real chip, so that nothing is set twice.
 #pragma once
 
-#include "daemon/client/frame.hpp"
-#include "daemon/client/list_state.hpp"
+#include "daemon/client/address_space.hpp"
 #include "daemon/client/widget.hpp"
 
 #include <map>
 
 namespace eve {
 
-// A place in the layer's memory that a word points at. `use` is from FrameWriter::use().
+// A place in memory that a word points at.
 struct Pointer {
-    std::uint32_t use;
+    bool made; // by eved, and so not in the layer's memory
+    std::uint32_t index;
     std::int32_t address;
 
     bool operator==(const Pointer&) const = default;
@@ -27,14 +27,17 @@ public:
 
     // Notes that [first, first + count) is read through `base`. All that is read through one base stays together.
     Pointer use(std::int32_t base, std::int32_t first, std::uint32_t count);
+    // For data that eved makes, and may know only later. The pointer is to `offset` bytes from its start.
+    Pointer reserve();
+    void provide(Pointer reserved, ByteView data, std::int32_t offset = 0);
     void set_palette(Pointer palette);
     // Puts the settings in one of the real chip's free handles, and returns that. A source in ROM has no pointer.
     std::uint32_t bind(std::uint32_t client_handle, const Handle& settings, std::optional<Pointer> source);
-    void set_font(std::uint32_t handle, const FontMetrics& metrics);
+    void set_font(std::uint32_t handle, Pointer metrics);
     void draw(const Widget& widget, std::uint32_t expansion);
 
     Frame& frame() { return frame_; }
-    Frame finish(const Memory& ram);
+    Frame finish(const AddressSpace& space);
 
 private:
     // Handle 15 is the widgets' own, and 16 to 31 keep the ROM fonts for every layer.
@@ -53,7 +56,7 @@ private:
         std::optional<std::uint32_t> client_handle;
         std::vector<std::uint32_t> known; // the settings that this frame has made
         std::optional<Pointer> source;
-        std::optional<std::uint32_t> font;
+        std::optional<Pointer> font;
         std::uint32_t last_used = 0;
     };
 
@@ -61,6 +64,7 @@ private:
     void emit_pointer(std::uint32_t word, Pointer pointer, std::uint32_t mask);
     void set_colors(const WidgetColors& colors);
     std::vector<std::uint32_t> add_ranges(const Memory& ram);
+    void add_shortcuts(const AddressSpace& space);
 
     const Model& model_;
     Frame frame_;
@@ -73,8 +77,7 @@ private:
     std::map<std::int32_t, std::uint32_t> use_by_base_;
     std::vector<Use> uses_;
     std::vector<Reference> references_;
-    std::vector<MemoryRange> fonts_;
-    std::vector<Relocation> font_references_;
+    std::vector<std::int32_t> made_offsets_; // their ranges are the frame's first
 };
 
 } // namespace eve

@@ -1,13 +1,22 @@
 #include "daemon/client/linker.hpp"
 
 #include "daemon/chip/list_words.hpp"
-#include "daemon/client/frame_writer.hpp"
+#include "daemon/client/bindings.hpp"
+#include "daemon/client/fill_cost.hpp"
+#include "daemon/client/matrix.hpp"
 #include "daemon/client/refusal.hpp"
 
 namespace eve {
 namespace {
 
 constexpr int subpixels = 16;
+constexpr int most_translation = 65535;
+constexpr int most_ft80x_offset = 16383;
+
+Point clamped(Point point, int most)
+{
+    return {std::clamp(point.x, -most, most), std::clamp(point.y, -most, most)};
+}
 
 // The parts of the context that go to the chip as they are.
 constexpr std::array drawing_state{
@@ -29,41 +38,12 @@ constexpr std::array drawing_state{
 };
 constexpr std::array clearing_state{Op::clear_color_rgb, Op::clear_color_a, Op::clear_stencil, Op::clear_tag};
 
-// The cells that a draw may read. `anchor` is one that is sure to lie in memory: a font's source points below its
-// first glyph, and wraps around zero if need be.
-struct Cells {
-    std::uint32_t first;
-    std::uint32_t last;
-    std::uint32_t anchor;
-};
-
-// All of the font, so that its place in RAM_G does not depend on the text.
-Cells cells_of(const FontMetrics& font, std::string_view text)
-{
-    std::optional<Cells> cells;
-    const auto include = [&](std::uint32_t cell) {
-        cells = cells ? Cells{std::min(cells->first, cell), std::max(cells->last, cell), cells->anchor}
-                      : Cells{cell, cell, cell};
-    };
-    for (auto cell = static_cast<std::uint32_t>(font.advances.size()); cell-- > 0;) {
-        if (font.advances.at(cell) != 0 && (!cells || cell >= ' ')) {
-            include(cell);
-        }
-    }
-    for (const char character : text) {
-        if (static_cast<std::uint8_t>(character) < font.advances.size()) {
-            include(character);
-        }
-    }
-    return cells.value_or(Cells{});
-}
-
 class Linker {
 public:
     Linker(const LinkInput& input, const Handles& handles)
-        : in_(input), model_(*input.chip.model), state_(model_, handles), out_(model_, input.placement),
-          origin_{input.placement.rect.x, input.placement.rect.y},
-          visible_(input.placement.rect.intersection({0, 0, input.chip.screen.width, input.chip.screen.height}))
+        : in_(input), chip_(*input.space.chip), model_(*chip_.model), state_(model_, handles),
+          out_(model_, input.placement), origin_{input.placement.rect.x, input.placement.rect.y},
+          visible_(input.placement.rect.intersection({0, 0, chip_.screen.width, chip_.screen.height}))
     {
     }
 
@@ -86,7 +66,16 @@ public:
     Frame finish()
     {
         isolate();
-        return out_.finish(in_.ram);
+        bindings_.finish();
+        out_.frame().fill_ticks = cost_.ticks_by_line();
+        Frame frame = out_.finish(in_.space);
+        if (const std::uint32_t clocks = line_clocks(frame.list_words, frame.fill_ticks); clocks > chip_.line_clocks) {
+            refuse(wire::Error::limit,
+                   "the frame's busiest scan line may take {} clocks, and a layer can have {}; draw "
+                   "less on top of each other, or raise panel.line_budget",
+                   clocks, chip_.line_clocks);
+        }
+        return frame;
     }
 
 private:
@@ -94,7 +83,8 @@ private:
 
     void set_scissor(Rect rect)
     {
-        if (rect == Rect{0, 0, in_.chip.screen.width, in_.chip.screen.height}) {
+        cost_.set_clip(rect);
+        if (rect == Rect{0, 0, chip_.screen.width, chip_.screen.height}) {
             rect = {0, 0, model_.max_screen_size(), model_.max_screen_size()};
         }
         for (const std::uint32_t word : scissor_words(model_, rect)) {
@@ -121,6 +111,7 @@ private:
             set_scissor(visible_);
             out_.set(dl::ColorMask{0, 0, 0, 1}.word());
             out_.emit(dl::Clear{1, 1, takes_touch() ? 1U : 0U}.word());
+            cost_.clear();
         }
     }
 
@@ -159,6 +150,7 @@ private:
         auto buffers = dl::Clear::from(word);
         buffers.tag &= takes_touch() ? 1U : 0U;
         out_.emit(buffers.word());
+        cost_.clear();
     }
 
     void begin(Primitive primitive)
@@ -171,17 +163,24 @@ private:
     // The layer's origin and the client's translation, in sixteenths of a pixel.
     Point translation() const
     {
-        return {origin_.x * subpixels + dl::VertexTranslateX::from(state_.context[Op::vertex_translate_x]).x,
-                origin_.y * subpixels + dl::VertexTranslateY::from(state_.context[Op::vertex_translate_y]).y};
+        return clamped({origin_.x * subpixels + dl::VertexTranslateX::from(state_.context[Op::vertex_translate_x]).x,
+                        origin_.y * subpixels + dl::VertexTranslateY::from(state_.context[Op::vertex_translate_y]).y},
+                       model_.ft80x() ? most_ft80x_offset : most_translation);
+    }
+
+    int radius() const
+    {
+        return static_cast<int>(primitive_ == Primitive::points
+                                    ? dl::PointSize::from(state_.context[Op::point_size]).radius
+                                    : dl::LineWidth::from(state_.context[Op::line_width]).half_width);
     }
 
     void prepare_drawing()
     {
         prepare(drawing_state);
         if (!model_.ft80x()) {
-            constexpr int most = 65535;
-            out_.set(dl::VertexTranslateX{std::clamp(translation().x, -most, most)}.word());
-            out_.set(dl::VertexTranslateY{std::clamp(translation().y, -most, most)}.word());
+            out_.set(dl::VertexTranslateX{translation().x}.word());
+            out_.set(dl::VertexTranslateY{translation().y}.word());
         }
     }
 
@@ -205,15 +204,24 @@ private:
             return;
         }
         prepare_drawing();
-        handle = is_bitmap ? bind(handle, {cell, cell, cell}, true) : 0;
+        const Handle& settings = state_.handles.at(handle);
+        handle = is_bitmap ? bindings_.bind_cell(handle, cell) : 0;
         if (!std::exchange(begun_, true)) {
             out_.emit(dl::Begin{primitive_}.word());
+            cost_.begin();
         }
 
+        Point on_screen{position.x + translation().x, position.y + translation().y};
         if (model_.ft80x()) {
-            constexpr int most = 16383;
-            position = {std::clamp(position.x + translation().x, -most - 1, most),
-                        std::clamp(position.y + translation().y, -most - 1, most)};
+            on_screen = clamped(on_screen, most_ft80x_offset);
+        }
+        if (is_bitmap) {
+            cost_.bitmap(on_screen, settings);
+        } else {
+            cost_.vertex(primitive_, on_screen, radius());
+        }
+        if (model_.ft80x()) {
+            position = on_screen;
             whole &= position.x % subpixels == 0 && position.y % subpixels == 0 &&
                      Rect{0, 0, 512 * subpixels, 512 * subpixels}.contains(position);
             word = dl::Vertex2f{position.x, position.y}.word();
@@ -241,14 +249,22 @@ private:
         }
         widget.sanitize(model_);
         prepare_drawing();
-        if (model_.ft80x()) {
-            widget.move({translation().x / subpixels, translation().y / subpixels});
-        }
         if (widget.spec->id != Command::text) {
             out_.set(state_.context[Op::cell]);
         }
-        const FontMetrics font = widget.has_text() ? bind_font(widget) : FontMetrics{};
-        out_.draw(widget, expanded_words(widget, font, model_));
+        const Handle& glyphs =
+            state_.handles.at(widget.has_text() ? widget.arguments.at(widget.font_index()) % handle_count : 0);
+        const FontMetrics font = widget.has_text() ? bindings_.bind_font(widget) : FontMetrics{};
+        cost_.widget(widget, translation(), font, glyphs);
+        const auto gradient = widget.as<cmd::Gradient>();
+        const bool must_move = model_.ft80x() && translation() != Point{};
+        if (must_move && widget.spec->id == Command::gradient && chip_.gradient_ramp != 0 &&
+            (gradient.x0 != gradient.x1 || gradient.y0 != gradient.y1)) {
+            draw_moved_gradient(gradient);
+        } else {
+            widget.move(must_move ? Point{translation().x / subpixels, translation().y / subpixels} : Point{});
+            out_.draw(widget, expanded_words(widget, font, model_));
+        }
         // Keys write their tags whatever TAG_MASK says.
         out_.frame().has_tags |= widget.spec->id == Command::keys;
         // Programs rely on a label leaving BITMAPS selected.
@@ -256,88 +272,53 @@ private:
         begun_ = false;
     }
 
-    FontMetrics bind_font(Widget& widget)
+    // FT80x cannot translate, and the firmware's gradient always starts at the screen's corner. Moving its two points
+    // would round differently, so this draws what the firmware would, from the layer's corner.
+    void draw_moved_gradient(const cmd::Gradient& gradient)
     {
-        std::uint16_t& handle = widget.arguments.at(widget.font_index());
-        if (handle >= handle_count || !state_.handles.at(handle).has_layout()) {
-            refuse("bitmap handle {} is not set up for its font; use CMD_SETFONT2, or BITMAP_LAYOUT and its kin",
-                   handle);
+        const auto [x0, y0, rgb0, x1, y1, rgb1] = gradient;
+        const auto transform =
+            fit_transform({x0, y0, x1, y1, x0 - (y1 - y0), y0 + (x1 - x0), 128, 0, 384, 0, 128, 0, 0});
+        const auto color = [&](auto combine) {
+            const auto from = dl::ColorRgb::from(rgb0);
+            const auto to = dl::ColorRgb::from(rgb1);
+            return dl::ColorRgb{combine(from.r, to.r), combine(from.g, to.g), combine(from.b, to.b)}.word();
+        };
+        Handle ramp;
+        ramp.source = dl::BitmapSource{chip_.gradient_ramp}.word();
+        ramp.layout = dl::BitmapLayout{Format::l8, 512, 1}.word();
+        ramp.size = dl::BitmapSize{Filter::nearest, Wrap::border, Wrap::repeat, 0, 0}.word();
+        for (const std::uint32_t word : {dl::BitmapHandle{out_.bind(handle_count, ramp, std::nullopt)}.word(),
+                                         dl::Cell{0}.word(), dl::ColorA{255}.word()}) {
+            out_.set(word);
         }
-        const FontMetrics font = read_font(in_.chip, in_.ram, widget.font);
-        const bool is_rom_default = widget.font == FontSource::rom(handle);
-        handle = static_cast<std::uint16_t>(bind(handle, cells_of(font, widget.text), is_rom_default));
-        if (handle < first_rom_font) {
-            out_.set_font(handle, font);
+        for (const std::uint32_t word : *transform) {
+            out_.set(word);
         }
-        return font;
-    }
-
-    // Returns the real chip's handle.
-    std::uint32_t bind(std::uint32_t handle, Cells cells, bool may_share_rom_handle)
-    {
-        const Handle& settings = state_.handles.at(handle);
-        if (may_share_rom_handle && handle >= first_rom_font) {
-            auto& rom_handle = rom_handles_.at(handle);
-            if (!rom_handle) {
-                rom_handle = rom_font_handle(in_.chip.rom_font(handle), model_);
-            }
-            if (settings == rom_handle) {
-                return handle;
-            }
-        }
-        const Extent extent = extent_of(settings, model_);
-        bind_palette(settings.format());
-        return out_.bind(handle, settings, locate(settings, extent, cells));
-    }
-
-    // Empty for pixels in ROM.
-    std::optional<Pointer> locate(const Handle& settings, Extent extent, Cells cells)
-    {
-        const std::uint32_t source = dl::BitmapSource::from(settings.source).addr;
-        if (model_.generation >= Generation::eve3 && source > source_mask(model_) && source < 0xf00000) {
-            refuse(wire::Error::unsupported, "BITMAP_SOURCE {:#x} is in flash; load the bitmap into RAM_G", source);
-        }
-        const std::int64_t cell_bytes = extent.cell_bytes;
-        // Libraries written for FT81x mask a source below zero to 22 bits on BT81x too.
-        const std::int64_t anchor = (source + cells.anchor * cell_bytes) & (source_mask(model_) & 0x3fffff);
-        const std::int64_t base = anchor - cells.anchor * cell_bytes;
-        const std::int64_t first = base + cells.first * cell_bytes;
-        const std::int64_t end = base + cells.last * cell_bytes + extent.reach_bytes;
-        if (source + cells.first * cell_bytes == first && first >= model_.rom_start() &&
-            end <= model_.rom_font_root() + 4) {
-            return std::nullopt;
-        }
-        if (std::min(anchor, first) >= model_.ram_bytes || end - first > model_.ram_bytes) {
-            refuse("the bitmap takes {} bytes from {:#x}, but RAM_G ends at {:#x}; check its source, layout and cell",
-                   end - first, first, model_.ram_bytes);
-        }
-        return out_.use(static_cast<std::int32_t>(base), static_cast<std::int32_t>(first),
-                        static_cast<std::uint32_t>(end - first));
-    }
-
-    void bind_palette(Format format)
-    {
-        if (format == Format::paletted && out_.frame().palette.empty()) {
-            out_.frame().palette = in_.palette.read(0, ram_pal_bytes);
-        }
-        if (format < Format::paletted565 || format > Format::paletted8) {
-            return;
-        }
-        const std::uint32_t address = dl::PaletteSource::from(state_.context[Op::palette_source]).addr;
-        if (address >= model_.ram_bytes) {
-            refuse("PALETTE_SOURCE {:#x} is past the end of RAM_G at {:#x}", address, model_.ram_bytes);
-        }
-        const auto start = static_cast<std::int32_t>(address);
-        out_.set_palette(out_.use(start, start, format == Format::paletted8 ? 1024 : 512));
+        out_.emit(dl::Begin{Primitive::bitmaps}.word());
+        const auto pass = [&](std::uint32_t rgb, dl::BlendFunc blend, std::uint32_t writes_alpha) {
+            out_.set(rgb);
+            out_.set(blend.word());
+            out_.set(dl::ColorMask{1, 1, 1, writes_alpha}.word());
+            out_.emit(dl::Vertex2f{translation().x, translation().y}.word());
+        };
+        // What both colours have, then the ramp of what the second has more, and of what the first has more.
+        pass(color([](std::uint32_t a, std::uint32_t b) { return std::min(a, b); }), {Blend::one, Blend::zero}, 1);
+        pass(color([](std::uint32_t a, std::uint32_t b) { return b - std::min(a, b); }), {Blend::dst_alpha, Blend::one},
+             0);
+        pass(color([](std::uint32_t a, std::uint32_t b) { return a - std::min(a, b); }),
+             {Blend::one_minus_dst_alpha, Blend::one}, 0);
     }
 
     const LinkInput& in_;
+    const ChipInfo& chip_;
     const Model& model_;
     ListState state_;
     FrameWriter out_;
+    Bindings bindings_{in_.space, state_, out_};
+    FillCost cost_{chip_};
     Point origin_;
     Rect visible_;
-    std::array<std::optional<Handle>, handle_count> rom_handles_;
     Primitive primitive_{};
     bool begun_ = false; // the real chip has been told of primitive_
     bool isolated_ = false;
@@ -347,10 +328,10 @@ private:
 
 Frame link(const LinkInput& input, Handles& handles, std::uint32_t& position)
 {
-    const std::vector<ListStep> steps = unroll(input.list, input.macros, position);
+    const std::vector<ListStep> steps = unroll(input.list, input.space.macros, position);
 
     // The list runs once for each line, so a handle that it sets late is already in force at its top.
-    ListState first_line(*input.chip.model, handles);
+    ListState first_line(*input.space.chip->model, handles);
     for (const ListStep& step : steps) {
         first_line.apply(step.word);
     }
@@ -363,25 +344,6 @@ Frame link(const LinkInput& input, Handles& handles, std::uint32_t& position)
     }
     position = list_words;
     return linker.finish();
-}
-
-FontMetrics read_font(const ChipInfo& chip, const Memory& ram, FontSource source)
-{
-    if (source.in_rom()) {
-        if (source.rom_number() < first_rom_font || source.rom_number() > chip.model->last_rom_font) {
-            refuse("the font is not set; use a ROM font from 16 to 31, or set it with CMD_SETFONT2 or CMD_ROMFONT");
-        }
-        return chip.rom_font(source.rom_number());
-    }
-    if (source.value > ram.size() - sizeof(FontMetrics)) {
-        refuse("the font's metrics at {:#x} reach past the end of RAM_G", source.value);
-    }
-    const Bytes block = ram.read(source.value, sizeof(FontMetrics));
-    constexpr std::uint32_t extended_signature = 0x0100aaff;
-    if (load<std::uint32_t>(block) == extended_signature) {
-        refuse(wire::Error::unsupported, "the font at {:#x} is an extended font; use the legacy format", source.value);
-    }
-    return load<FontMetrics>(block);
 }
 
 } // namespace eve

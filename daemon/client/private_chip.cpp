@@ -11,28 +11,65 @@ PrivateChip::PrivateChip(std::shared_ptr<const ChipInfo> chip)
 
 PrivateChip::~PrivateChip() = default;
 
-std::vector<wire::Result> PrivateChip::run(ByteView batch)
+void PrivateChip::change(const std::function<void(ChipState&)>& edit)
 {
     auto next = std::make_unique<ChipState>(*state_);
-    std::vector<wire::Result> results = interpret(*next, batch);
+    edit(*next);
     next->seal();
     state_ = std::move(next);
+}
+
+std::vector<wire::Result> PrivateChip::run(ByteView batch)
+{
+    std::vector<wire::Result> results;
+    change([&](ChipState& state) { results = Interpreter(state, batch).run(); });
     return results;
 }
 
 void PrivateChip::place(const Placement& placement)
 {
-    if (placement == state_->placement) {
-        return;
+    if (placement != state_->placement) {
+        change([&](ChipState& state) {
+            state.placement = placement;
+            state.space.layer_size = {placement.rect.width, placement.rect.height};
+            state.refresh_frame();
+        });
     }
-    auto next = std::make_unique<ChipState>(*state_);
-    next->placement = placement;
-    next->space.layer_size = {placement.rect.width, placement.rect.height};
-    if (next->shown_list) {
-        std::uint32_t position = 0;
-        next->link_frame(position);
-    }
-    state_ = std::move(next);
+}
+
+bool PrivateChip::animates() const
+{
+    const BackgroundTask& task = state_->coprocessor.task;
+    return std::holds_alternative<Spinner>(task) || std::holds_alternative<Screensaver>(task);
+}
+
+bool PrivateChip::sketches() const
+{
+    return std::holds_alternative<Sketch>(state_->coprocessor.task);
+}
+
+void PrivateChip::animate(std::uint32_t frames)
+{
+    change([&](ChipState& state) {
+        if (const auto* spinner = std::get_if<Spinner>(&state.coprocessor.task)) {
+            state.space.macros = spinner->macros(frames);
+        } else if (std::holds_alternative<Screensaver>(state.coprocessor.task)) {
+            state.space.macros[0] = Screensaver::vertex(frames, state.space.layer_size);
+        }
+        state.refresh_frame();
+    });
+}
+
+void PrivateChip::sketch(std::span<const wire::Touch> touches)
+{
+    change([&](ChipState& state) {
+        if (auto* sketch = std::get_if<Sketch>(&state.coprocessor.task)) {
+            for (const wire::Touch& touch : touches) {
+                sketch->follow(touch, state.space);
+            }
+            state.refresh_frame();
+        }
+    });
 }
 
 const Placement& PrivateChip::placement() const

@@ -4,6 +4,8 @@
 #include "daemon/client/frame.hpp"
 #include "daemon/client/trackers.hpp"
 
+#include <functional>
+
 namespace eve {
 
 struct ChipInfo;
@@ -20,12 +22,20 @@ public:
     std::vector<wire::Result> run(ByteView batch);
     void place(const Placement& placement);
 
+    // The coprocessor's background tasks. `frames` is the time, in sixtieths of a second.
+    bool animates() const;
+    bool sketches() const;
+    void animate(std::uint32_t frames);
+    void sketch(std::span<const wire::Touch> touches);
+
     const Placement& placement() const;
     // Null before the first swap. The same object for as long as the picture stays.
     std::shared_ptr<const Frame> frame() const;
     const Trackers& trackers() const;
 
 private:
+    void change(const std::function<void(ChipState&)>& edit);
+
     std::shared_ptr<const ChipInfo> chip_;
     std::unique_ptr<ChipState> state_;
 };

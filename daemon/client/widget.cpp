@@ -2,7 +2,6 @@
 
 #include "daemon/client/refusal.hpp"
 #include "protocol/constants.hpp"
-#include "protocol/utf8.hpp"
 
 namespace eve {
 namespace {
@@ -10,7 +9,6 @@ namespace {
 // The first word holds the command and a count of bytes; each later word holds three of them.
 constexpr std::uint32_t first_opcode = 0x3e;
 constexpr std::uint32_t later_opcode = 0x3f;
-constexpr char toggle_separator = '\xff';
 
 bool is_one_of(const Widget& widget, std::initializer_list<Command> commands)
 {
@@ -33,23 +31,6 @@ void for_each_field(Widget& widget, Visit visit)
     }
 }
 
-// A legacy font has 128 characters; for any other the firmware reads a width from beyond its table.
-std::string seven_bit(std::string_view text, bool is_toggle)
-{
-    std::string result;
-    bool may_separate = is_toggle;
-    while (!text.empty() && text[0] != '\0') {
-        if (text[0] == toggle_separator && std::exchange(may_separate, false)) {
-            result += toggle_separator;
-            text.remove_prefix(1);
-        } else {
-            const auto code = take_code_point(text);
-            result += code && *code < 128 ? static_cast<char>(*code) : '?';
-        }
-    }
-    return result;
-}
-
 } // namespace
 
 bool starts_widget(std::uint32_t word)
@@ -64,7 +45,7 @@ bool continues_widget(std::uint32_t word)
 
 std::size_t Widget::font_index() const
 {
-    return spec->id == Command::text ? 2 : spec->id == Command::toggle ? 3 : 4; // NOLINT(readability-avoid-nested-*)
+    return spec->argument_bytes / 2 - (spec->id == Command::toggle ? 3 : 2);
 }
 
 std::uint16_t Widget::options() const
@@ -99,7 +80,7 @@ void Widget::sanitize(const Model& model)
         }
     }
     if (has_text()) {
-        text = seven_bit(text, spec->id == Command::toggle);
+        text.resize(std::min(text.size(), text.find('\0')));
         std::uint16_t& flags = arguments.at(font_index() + 1);
         flags &= static_cast<std::uint16_t>(~opt::format);
         if (model.generation < Generation::eve3 || fill_width == 0) {

@@ -32,6 +32,8 @@ struct FontSource {
     std::uint32_t rom_number() const { return value & ~rom_flag; }
 };
 
+inline constexpr char toggle_separator = '\xff';
+
 struct Widget {
     const CommandSpec* spec = nullptr;
     std::array<std::uint16_t, 8> arguments{};

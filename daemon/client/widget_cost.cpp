@@ -103,7 +103,7 @@ std::uint32_t toggle_words(const Widget& widget, const FontMetrics& font, const 
     const int reach = std::abs(toggle.w) + width_of(widget, font) + 2 * height;
     const std::uint32_t glyph =
         glyph_words({toggle.x - reach, toggle.y - 1, std::abs(toggle.w) + 2 * reach, height + 2});
-    const bool separated = widget.text.find('\xff') != std::string::npos;
+    const bool separated = widget.text.find(toggle_separator) != std::string::npos;
     return (toggle.options & opt::flat ? 31 : 41) + (model.generation >= Generation::eve3 ? 1 : 0) +
            glyph * (separated ? length_of(widget) - 1 : 2 * length_of(widget));
 }

@@ -29,7 +29,7 @@ std::vector<Contact> ContactTracker::update(const TouchSample& sample)
             pairs.push_back({dx * dx + dy * dy, finger, point});
         }
     }
-    std::ranges::stable_sort(pairs, {}, &Pair::distance);
+    std::ranges::sort(pairs, {}, [](const Pair& pair) { return std::tuple(pair.distance, pair.finger, pair.point); });
 
     std::array<std::optional<Point>, max_fingers> now;
     std::vector<bool> taken(sample.fingers.size());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "daemon/chip/chip_info.hpp"
 #include "daemon/client/frame.hpp"
 #include "daemon/input/router.hpp"
 
@@ -19,17 +20,23 @@ using Plan = std::vector<PlannedLayer>;
 // What the chip has only so much of. Layers ask from the top down, so the higher layer wins.
 class Budget {
 public:
-    explicit Budget(const Model& model) : ram_bytes_(model.ram_bytes) {}
+    explicit Budget(const ChipInfo& chip) : chip_(chip) {}
 
     // Takes all that the frame needs, or nothing.
     bool admit(const Frame& frame)
     {
+        std::vector<std::uint32_t> ticks = frame.fill_ticks;
+        fill_ticks_.resize(ticks.size());
+        std::ranges::transform(ticks, fill_ticks_, ticks.begin(), std::plus{});
+        const std::uint32_t words = list_words_ + frame.list_words;
         const bool palette_fits = frame.palette.empty() || palette_.empty() || frame.palette == palette_;
-        if (frame.list_words > list_words_ || frame.ram_bytes > ram_bytes_ || !palette_fits) {
+        if (words > layer_list_words || ram_bytes_ + frame.ram_bytes > chip_.model->ram_bytes || !palette_fits ||
+            line_clocks(words, ticks) > chip_.line_clocks) {
             return false;
         }
-        list_words_ -= frame.list_words;
-        ram_bytes_ -= frame.ram_bytes;
+        list_words_ = words;
+        ram_bytes_ += frame.ram_bytes;
+        fill_ticks_ = std::move(ticks);
         if (palette_.empty()) {
             palette_ = frame.palette;
         }
@@ -39,8 +46,10 @@ public:
     const Bytes& palette() const { return palette_; }
 
 private:
-    std::uint32_t list_words_ = layer_list_words;
-    std::uint32_t ram_bytes_;
+    const ChipInfo& chip_;
+    std::uint32_t list_words_ = 0;
+    std::uint32_t ram_bytes_ = 0;
+    std::vector<std::uint32_t> fill_ticks_;
     Bytes palette_;
 };
 

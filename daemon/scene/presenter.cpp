@@ -15,6 +15,7 @@ constexpr std::size_t least_words_to_keep = 6;
 void Presenter::Slot::set_ready(std::optional<Resident> resident)
 {
     ready = std::move(resident);
+    behind &= !ready;
     composed = false;
     fragment.reset();
 }
@@ -31,6 +32,18 @@ void Presenter::set_plan(const Plan& plan)
     }
     old.clear();
     advance_all();
+}
+
+void Presenter::redraw()
+{
+    changed_ = true;
+    on_screen_.complete = false;
+    if (sent_) {
+        sent_->complete = false;
+    }
+    for (Slot& slot : slots_) {
+        slot.behind = !slot.ready || slot.staging;
+    }
 }
 
 void Presenter::advance_all()
@@ -58,7 +71,7 @@ void Presenter::advance(Slot& slot)
         if (slot.wanted.frame->ram_bytes > 0 && (slot.waits_for_swap || repacking_)) {
             return;
         }
-        slot.staging = Staging::start(slot.wanted, cache_);
+        slot.staging = Staging::start(slot.wanted, cache_, !wary_);
         if (!slot.staging) {
             make_room(slot);
             return;
@@ -152,8 +165,8 @@ bool Presenter::compose()
     changed_ = false;
 
     // The plan fits the budget, but a mix of its frames and older ones may not.
-    Budget budget(*chip_.info().model);
-    Screen screen{++lists_};
+    Budget budget(chip_.info());
+    Screen screen{++lists_, std::ranges::none_of(slots_, &Slot::behind)};
     std::vector<std::vector<std::uint32_t>> layers;
     for (Slot& slot : slots_) {
         if (!slot.ready || !budget.admit(*slot.ready->layer.frame)) {

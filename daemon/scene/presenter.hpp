@@ -8,11 +8,13 @@ namespace eve {
 
 class Presenter {
 public:
-    // After a fault, each frame is first run alone, to find the one that causes it.
+    // After a fault, each frame is first run alone, to find the one that causes it, and images go as plain pixels.
     Presenter(Chip& chip, bool after_fault) : chip_(chip), cache_(chip.info().model->ram_bytes), wary_(after_fault) {}
 
     void set_plan(const Plan& plan);
-    void redraw() { changed_ = true; }
+    // After time in the dark. The screen is then out of date until every layer has caught up.
+    void redraw();
+    bool up_to_date() const { return on_screen_.complete; }
 
     // Sends a new list if something changed and no swap is pending.
     bool compose();
@@ -30,6 +32,7 @@ private:
         PlannedLayer wanted;
         std::optional<Staging> staging;
         std::optional<Resident> ready;
+        bool behind = true; // has had no frame since it came, or since redraw()
         // About `ready`:
         bool composed = false;
         std::weak_ptr<Block> fragment; // its expanded words
@@ -43,6 +46,7 @@ private:
 
     struct Screen {
         std::uint64_t number = 0;
+        bool complete = false;
         Plan plan;
         std::vector<BlockRef> blocks;
         std::vector<BlockRef> fragments; // needed only until they have been appended

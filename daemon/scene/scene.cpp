@@ -57,10 +57,10 @@ const Layer* Scene::blame(const PlannedLayer& culprit)
     return layer;
 }
 
-Plan Scene::plan(const Model& model, bool screen_lit)
+Plan Scene::plan(const ChipInfo& chip, bool screen_lit)
 {
     Plan plan;
-    Budget budget(model);
+    Budget budget(chip);
     for (Layer& layer : layers_) {
         const LayerContent& content = layer.content;
         auto visibility = screen_lit ? wire::Visibility::visible : wire::Visibility::dark;

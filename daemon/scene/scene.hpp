@@ -44,7 +44,7 @@ public:
     const Layer* blame(const PlannedLayer& culprit);
 
     // Also tells clients whose visibility changes.
-    Plan plan(const Model& model, bool screen_lit);
+    Plan plan(const ChipInfo& chip, bool screen_lit);
     void presented(Plan screen);
 
     // Layers that cannot be seen get their "shown" too, so that their clients neither hang nor spin.

@@ -31,7 +31,7 @@ std::vector<std::uint32_t> Resident::commands() const
     return words;
 }
 
-std::optional<Staging> Staging::start(const PlannedLayer& layer, RamCache& cache)
+std::optional<Staging> Staging::start(const PlannedLayer& layer, RamCache& cache, bool may_use_jpeg)
 {
     Staging staging;
     staging.resident_.layer = layer;
@@ -44,7 +44,36 @@ std::optional<Staging> Staging::start(const PlannedLayer& layer, RamCache& cache
             return std::nullopt;
         }
     }
+    for (const Shortcut& shortcut : layer.frame->shortcuts) {
+        const auto upload = std::ranges::find(staging.uploads_, shortcut.range, &Upload::range);
+        if (may_use_jpeg && upload != staging.uploads_.end()) {
+            take_shortcut(*upload, shortcut);
+        }
+    }
     return staging;
+}
+
+void Staging::take_shortcut(Upload& upload, const Shortcut& shortcut)
+{
+    const std::uint32_t image_end = shortcut.offset + shortcut.image->pixel_bytes;
+    std::deque<Span> outside;
+    std::uint32_t inside = 0;
+    for (const auto [offset, size] : upload.spans) {
+        const std::uint32_t first = std::clamp(shortcut.offset, offset, offset + size);
+        const std::uint32_t end = std::clamp(image_end, offset, offset + size);
+        inside += end - first;
+        for (const Span part : {Span{offset, first - offset}, Span{end, offset + size - end}}) {
+            if (part.size > 0) {
+                outside.push_back(part);
+            }
+        }
+    }
+    if (inside > shortcut.image->packed_bytes) {
+        upload.spans = std::move(outside);
+        for (const PackedImage::Strip& strip : shortcut.image->strips) {
+            upload.strips.push_back({shortcut.offset + strip.offset, shortcut.image->grey, strip.jpeg});
+        }
+    }
 }
 
 // Prefers a place that the screen does not read: an idle older version, then a new block, then the one on screen.
@@ -88,7 +117,16 @@ void Staging::send_piece(Chip& chip)
             chip.coprocessor().send(std::array{opcode(Command::memcpy), block.address, source->address, block.size});
             chip.coprocessor().wait_idle();
         }
-        if (!upload.spans.empty()) {
+        if (!upload.strips.empty()) {
+            const auto [offset, grey, jpeg] = upload.strips.front();
+            upload.strips.pop_front();
+            std::vector<std::uint32_t> words{opcode(Command::loadimage), block.address_of(range) + offset,
+                                             static_cast<std::uint32_t>(opt::nodl | (grey ? opt::mono : 0))};
+            append_words(words, jpeg);
+            chip.coprocessor().send(words);
+            chip.coprocessor().wait_idle();
+            room = 0;
+        } else if (!upload.spans.empty()) {
             Span& span = upload.spans.front();
             const std::uint32_t count = std::min(span.size, room);
             exchange.write(block.address_of(range) + span.offset, range.read({span.offset, count}));
@@ -98,7 +136,7 @@ void Staging::send_piece(Chip& chip)
                 upload.spans.pop_front();
             }
         }
-        if (upload.spans.empty()) {
+        if (upload.spans.empty() && upload.strips.empty()) {
             block.content = range;
             uploads_.pop_front();
         }

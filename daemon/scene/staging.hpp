@@ -17,20 +17,28 @@ struct Resident {
 class Staging {
 public:
     // Empty if RAM_G has no room. Nothing is written yet.
-    static std::optional<Staging> start(const PlannedLayer& layer, RamCache& cache);
+    static std::optional<Staging> start(const PlannedLayer& layer, RamCache& cache, bool may_use_jpeg);
 
     bool done() const { return uploads_.empty(); }
     void send_piece(Chip& chip);
     const Resident& resident() const { return resident_; }
 
 private:
+    struct Strip {
+        std::uint32_t offset;
+        bool grey;
+        ByteView jpeg;
+    };
     struct Upload {
         std::size_t range;
         BlockRef copy_from; // an older version that is on screen, to copy on the chip first
         std::deque<Span> spans;
+        std::deque<Strip> strips;
     };
 
     bool plan_upload(std::size_t index, RamCache& cache);
+
+    static void take_shortcut(Upload& upload, const Shortcut& shortcut);
 
     Resident resident_;
     std::deque<Upload> uploads_;

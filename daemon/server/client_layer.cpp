@@ -58,6 +58,20 @@ Bytes ClientLayer::run_batch(std::uint32_t serial, ByteView batch)
     return finish(serial, chip_.frame() != content_.frame, contents_of(results));
 }
 
+void ClientLayer::run_background(std::uint32_t frames, std::span<const wire::Touch> touches)
+{
+    try {
+        if (chip_.sketches()) {
+            chip_.sketch(touches);
+        } else {
+            chip_.animate(frames);
+        }
+    } catch (const Refusal&) {
+        return;
+    }
+    content_.frame = chip_.frame();
+}
+
 Bytes ClientLayer::finish(std::uint32_t serial, bool changed, ByteView results)
 {
     content_.frame = chip_.frame();

@@ -15,7 +15,12 @@ public:
     Bytes configure(std::uint32_t serial, const wire::Configure& request);
     Bytes run_batch(std::uint32_t serial, ByteView batch);
 
+    // Moves a spinner, screensaver or sketch on. If that would make a frame that is refused, the last one stays.
+    void run_background(std::uint32_t frames, std::span<const wire::Touch> touches);
+
     const LayerContent& content() const { return content_; }
+    bool animates() const { return chip_.animates(); }
+    bool sketches() const { return chip_.sketches(); }
 
 private:
     Bytes finish(std::uint32_t serial, bool changed, ByteView results);

@@ -26,6 +26,7 @@ using asio::use_awaitable;
 // For the handshake, and for the rest of a message once its header is in.
 constexpr Duration message_time = 10s;
 constexpr Duration goodbye_time = 1s;
+constexpr Duration background_period = 33ms;
 // Memory grows with the bytes that have arrived, not with what a header announces.
 constexpr std::size_t read_step = 256U << 10U;
 
@@ -44,6 +45,16 @@ Bytes encode_event(const wire::Event& event)
 struct Request {
     wire::Header header{};
     Bytes payload;
+};
+
+using LayerJob = std::function<void(ClientLayer&)>;
+
+// What the main thread knows of a layer, which only its own thread may touch.
+struct LayerState {
+    LayerContent content;
+    bool animates = false;
+    bool sketches = false;
+    std::uint64_t job = 0;
 };
 
 class SocketSession : public Session, public std::enable_shared_from_this<SocketSession> {
@@ -69,6 +80,7 @@ public:
     {
         asio::co_spawn(io_, [self = shared_from_this()] { return self->serve(); }, asio::detached);
         asio::co_spawn(io_, [self = shared_from_this()] { return self->write_messages(); }, asio::detached);
+        asio::co_spawn(io_, [self = shared_from_this()] { return self->run_background_tasks(); }, asio::detached);
     }
 
 private:
@@ -193,24 +205,64 @@ private:
             layer_.emplace(chip_, peer_.is_admin);
             worker_.emplace(1);
         }
-        Bytes reply = co_await asio::co_spawn(*worker_, work_on(request), use_awaitable);
-        if (socket_.is_open()) {
-            if (!layer_id_) {
-                layer_id_ = backend_.add_layer({name_, peer_.pid, [this](const wire::Event& event) {
-                                                    events_.push(event);
-                                                    changed_.cancel();
-                                                }});
-            }
-            backend_.update_layer(*layer_id_, layer_->content());
-        }
+        Bytes reply;
+        const LayerJob job = [&](ClientLayer& layer) {
+            const auto& [header, payload] = request;
+            reply = header.type == wire::Type::batch ? layer.run_batch(header.serial, payload)
+                                                     : layer.configure(header.serial, load<wire::Configure>(payload));
+        };
+        co_await work_on_layer(job);
         co_return reply;
     }
 
-    awaitable<Bytes> work_on(const Request& request)
+    awaitable<LayerState> run_job(const LayerJob& job)
     {
-        const auto& [header, payload] = request;
-        co_return header.type == wire::Type::batch ? layer_->run_batch(header.serial, payload)
-                                                   : layer_->configure(header.serial, load<wire::Configure>(payload));
+        job(*layer_);
+        co_return LayerState{layer_->content(), layer_->animates(), layer_->sketches(), ++jobs_};
+    }
+
+    awaitable<void> work_on_layer(const LayerJob& job)
+    {
+        LayerState state = co_await asio::co_spawn(*worker_, run_job(job), use_awaitable);
+        if (left_ || state.job < layer_state_.job) {
+            co_return;
+        }
+        if (!layer_id_) {
+            layer_id_ = backend_.add_layer({name_, peer_.pid, [this](const wire::Event& event) { notify(event); }});
+        }
+        layer_state_ = std::move(state);
+        backend_.update_layer(*layer_id_, layer_state_.content);
+        changed_.cancel();
+    }
+
+    void notify(const wire::Event& event)
+    {
+        if (event.type == wire::Type::visibility) {
+            in_sight_ = event.value == static_cast<std::uint32_t>(wire::Visibility::visible);
+        }
+        if (event.type == wire::Type::touch && layer_state_.sketches &&
+            strokes_.size() < wire::EventQueue::max_events) {
+            strokes_.push_back(event.touch);
+        }
+        events_.push(event);
+        changed_.cancel();
+    }
+
+    awaitable<void> run_background_tasks()
+    {
+        asio::steady_timer pace(io_);
+        while (socket_.is_open()) {
+            if (strokes_.empty() && !(layer_state_.animates && in_sight_)) {
+                co_await wait_for_change();
+                continue;
+            }
+            pace.expires_after(background_period);
+            const std::vector<wire::Touch> strokes = std::exchange(strokes_, {});
+            const auto frames = static_cast<std::uint32_t>(Clock::now().time_since_epoch() / 16667us);
+            const LayerJob job = [&](ClientLayer& layer) { layer.run_background(frames, strokes); };
+            co_await work_on_layer(job);
+            co_await pace.async_wait(use_awaitable);
+        }
     }
 
     awaitable<Bytes> take_screenshot()
@@ -290,6 +342,7 @@ private:
 
     void leave_scene()
     {
+        left_ = true;
         if (layer_id_) {
             backend_.remove_layer(*std::exchange(layer_id_, std::nullopt));
         }
@@ -304,10 +357,15 @@ private:
     std::string name_;
     bool greeted_ = false;
     bool timed_out_ = false;
+    bool left_ = false;
     Bytes reply_;
     wire::EventQueue events_;
     std::shared_ptr<const ChipInfo> chip_;
     std::optional<LayerId> layer_id_;
+    LayerState layer_state_;
+    bool in_sight_ = true;
+    std::vector<wire::Touch> strokes_;
+    std::uint64_t jobs_ = 0;
     std::optional<ClientLayer> layer_;
     std::optional<asio::thread_pool> worker_;
 };

@@ -22,7 +22,7 @@ public:
     void wait(Time deadline, int other_fd, bool for_news) const;
 
     template <typename Method, typename... Args>
-    void report(Method method, Args... args)
+    void report(Method method, const Args&... args)
     {
         loop_.post([&listener = listener_, method, args...] { (listener.*method)(args...); });
     }

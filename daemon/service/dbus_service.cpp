@@ -102,7 +102,7 @@ void DbusService::announce_changes()
     for (std::size_t i = 0; i < properties.size(); ++i) {
         const Property& property = properties.at(i);
         const Value value = property.read(display_);
-        if (std::exchange(announced_[i], value) != value && connection_->get()) {
+        if (std::exchange(announced_[i], value) != value && connection_->get() != nullptr) {
             sd_bus_emit_properties_changed(connection_->get(), dbus::object, property.interface, property.name,
                                            nullptr);
             connection_->flush_soon();

@@ -41,7 +41,7 @@ int Display::fingers() const
 void Display::publish()
 {
     const Model* model = chip_ ? chip_->model : nullptr;
-    Plan plan = model ? scene_.plan(*model, power_ == PowerState::on && problem_.empty()) : Plan();
+    Plan plan = model ? scene_.plan(*chip_, power_ == PowerState::on && problem_.empty()) : Plan();
     bus_.change([&](Wishes& wishes) {
         wishes.plan = std::move(plan);
         wishes.model = model;

@@ -123,7 +123,7 @@ void Driver::finish_swap()
 {
     faults_in_a_row_ = 0;
     context_.report(&BusListener::presented, presenter_->swapped());
-    picture_is_current_ = true;
+    picture_is_current_ |= presenter_->up_to_date();
 }
 
 void Driver::recover(const CoprocessorError& error)

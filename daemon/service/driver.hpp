@@ -34,7 +34,7 @@ private:
     std::optional<Presenter> presenter_;
     SwapClock swap_clock_;
     PowerState power_ = PowerState::blank;
-    bool picture_is_current_ = false; // a list has been swapped in since the power came on
+    bool picture_is_current_ = false; // or has been since the power came on
     bool swap_seen_ = false;
     int faults_in_a_row_ = 0;
     std::weak_ptr<const Frame> faulty_frame_;

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 #include <map>
+#include <ranges>
 
 namespace eve {
 namespace {
@@ -52,6 +53,7 @@ const std::map<std::string, Apply>& keys()
         {"crystal",
          [](P p, S s) { p.crystal = lower_case(s.value) == "auto" ? std::nullopt : std::optional(s.boolean()); }},
         {"rotation", [](P p, S s) { p.rotation = 90 * static_cast<int>(s.choice({"0", "90", "180", "270"})); }},
+        {"line_budget", set_integer<&Panel::line_budget, 50, 10000>},
         {"mirror", set_flag<&Panel::mirror>},
     };
     return table;
@@ -97,9 +99,8 @@ std::vector<std::string> panel_key_names()
 Panel make_panel(const std::vector<Setting>& settings)
 {
     Panel panel;
-    const auto preset =
-        std::find_if(settings.rbegin(), settings.rend(), [](const Setting& s) { return s.key == "preset"; });
-    if (preset != settings.rend()) {
+    const auto last_first = settings | std::views::reverse;
+    if (const auto preset = std::ranges::find(last_first, "preset", &Setting::key); preset != last_first.end()) {
         apply_preset(panel, *preset);
     }
     for (const Setting& setting : settings) {

@@ -186,7 +186,7 @@ std::vector<Setting> parse_ini(const std::vector<std::string>& lines, const std:
     };
     if (const int bad_line = ini_parse_stream(next_line, &parse, add, &parse); bad_line != 0) {
         throw ConfigError(
-            fmt::format("{}:{}: expected \"[section]\" or \"key = value\"; start comments with #", source, bad_line));
+            fmt::format(R"({}:{}: expected "[section]" or "key = value"; start comments with #)", source, bad_line));
     }
     if (parse.too_long) {
         throw ConfigError(

@@ -26,7 +26,7 @@ BAD_BATCHES = [
     (Stream(), Stream().raw(b"\x07\xff\xff\xff"), "invalid", "no documented command"),
     (Stream(), Stream().raw(b"\0\0\0\x3e"), "invalid", "neither a display-list word"),
     (Stream(), Stream().BEGIN(12), "invalid", "BEGIN takes values up to 9"),
-    (Stream(), Stream().CMD_CALIBRATE(), "unsupported", "CMD_CALIBRATE"),
+    (Stream(), Stream().CMD_SETROTATE(1), "unsupported", "panel.rotation"),
     (Stream(), Stream().CMD_SNAPSHOT(0), "unsupported", "other clients' pixels"),
     (Stream(), Stream().CMD_MEMWRITE(REG_PWM_DUTY, bytes(4)), "denied", "REG_PWM_DUTY belongs to eved"),
     (Stream(), Stream().CMD_REGREAD(0x302124), "denied", "REG_TOUCH_SCREEN_XY"),

@@ -1,42 +1,13 @@
-import random
 import struct
 
 import numpy
 import pytest
 
-from support.rig import BLACK, BLUE, BT817, FT800, FT813, GREEN, RED, WHITE, YELLOW, Board
+from support.rig import BLACK, BLUE, BT817, FT800, FT813, GREEN, RED, WHITE, Board
 from support.rig import assert_same_picture, picture
+from support.scenes import bitmap_frame, draw_everything, grey, noise
 from support.waiting import wait_until
-
-
-def noise(size, seed):
-    return random.Random(seed).randbytes(size)
-
-
-def grey(data, width):
-    """What an L8 bitmap looks like in white on black."""
-    return numpy.frombuffer(data, numpy.uint8).reshape(-1, width, 1).repeat(3, axis=2)
-
-
-def bitmap_frame(client, address, width, height):
-    return client.frame().fill(BLACK).CMD_SETBITMAP(address, "L8", width, height).BEGIN("BITMAPS").VERTEX2II(0, 0, 0, 0)
-
-
-def draw_everything(client):
-    """Every kind of drawing, within 200x200."""
-    frame = client.frame().fill((20, 30, 40))
-    frame.CMD_MEMWRITE(64, noise(256, 1)).CMD_SETBITMAP(64, "RGB332", 16, 16)
-    frame.SAVE_CONTEXT().SCISSOR_XY(150, 0).SCISSOR_SIZE(300, 30).CMD_GRADIENT(150, 0, 0xff0000, 200, 0, 0xff)
-    frame.RESTORE_CONTEXT().CMD_FGCOLOR(0x804020).CMD_BGCOLOR(0x208040)
-    frame.CMD_TEXT(4, 2, 28, 0, "Text").CMD_NUMBER(60, 2, 22, "OPT_SIGNED", -42)
-    frame.CMD_BUTTON(4, 30, 60, 24, 26, 0, "Go").CMD_KEYS(70, 30, 80, 24, 26, 0, "abc")
-    frame.CMD_PROGRESS(10, 64, 60, 8, 0, 3, 9).CMD_SLIDER(90, 64, 60, 8, 0, 3, 9)
-    frame.CMD_SCROLLBAR(10, 84, 60, 8, 0, 3, 2, 9).CMD_TOGGLE(100, 84, 30, 26, 0, 0, b"no\xffyes")
-    frame.CMD_GAUGE(30, 130, 24, 0, 4, 2, 3, 9).CMD_CLOCK(90, 130, 24, 0, 1, 2, 3, 4).CMD_DIAL(150, 130, 24, 0, 999)
-    frame.BEGIN("BITMAPS").VERTEX2II(170, 40, 0, 0).VERTEX2F(16 * 190, 16 * 60)
-    frame.COLOR_RGB(*YELLOW).POINT_SIZE(160).BEGIN("POINTS").VERTEX2F(0, 16 * 180).VERTEX2II(40, 195, 0, 0)
-    frame.BEGIN("LINES").VERTEX2F(-500, 2800).VERTEX2F(4000, 2600).BEGIN("EDGE_STRIP_B")
-    client.show(frame.VERTEX2II(120, 190, 0, 0).VERTEX2II(300, 170, 0, 0))
+from support.wire import SCREENSHOT
 
 
 def test_layers_compose_by_z_and_follow_their_settings(each_rig):
@@ -220,7 +191,7 @@ def test_rotation_turns_picture_touch_tags_and_screenshots_together(start, board
     seen = picture((client.display.width, client.display.height), (0, 0, 2048, 2048, BLUE), (10, 30, 20, 4, RED))
     on_panel = numpy.rot90(seen[:, ::-1] if mirror else seen, -rotation // 90)
     assert_same_picture(rig.pixels(), on_panel)
-    assert client.request(4)[8:] == seen.tobytes()
+    assert client.request(SCREENSHOT)[8:] == seen.tobytes()
 
     y, x = numpy.argwhere((on_panel == RED).all(axis=2))[0]
     rig.sim.touch(int(x), int(y))

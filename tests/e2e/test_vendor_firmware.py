@@ -1,63 +1,47 @@
-"""eved's spidev code against Bridgetek's emulator, which runs the chips' own coprocessor firmware.
-
-The emulator is not ours to ship, so these run only where EVE_ORACLE_DIR names a prepared copy.
-"""
-import importlib
-import os
-from contextlib import contextmanager
-
+"""eved's spidev code on the chips' own coprocessor firmware."""
 import numpy
 import pytest
 from PIL import Image
 
-from support.rig import BLUE, EVECTL, GREEN, RED, assert_same_picture, picture
+from support.rig import BLUE, BT815, EVECTL, FT813, GREEN, RED, Board, assert_same_picture, picture
+from support.vendor import needs_emulator
 from support.waiting import wait_until
+from support.wire import SCREENSHOT
 
-pytestmark = pytest.mark.skipif("EVE_ORACLE_DIR" not in os.environ, reason="needs the vendor's emulator: EVE_ORACLE_DIR")
-
-
-@pytest.fixture
-def firmware(shared, host, monkeypatch):
-    monkeypatch.syspath_prepend(shared / "oracle")
-
-    @contextmanager
-    def start(chip, preset):
-        with importlib.import_module("oracle").Oracle(chip) as oracle:
-            host.start_eved({"bus.type": "spi", "bus.speed_hz": "30MHz", "panel.preset": preset},
-                            env={**host.env, "EVE_ORACLE_PORT": str(oracle.port), "EVE_ORACLE_ALIGN": "128",
-                                 "LD_PRELOAD": os.environ["EVE_ORACLE_DIR"] + "/spidev_preload.so"})
-            yield oracle
-            counters = host.status()["counters"]
-            assert (counters["coprocessor_faults"], counters["chip_failures"]) == (0, 0)
-            host.stop_eved()
-
-    return start
+pytestmark = needs_emulator
 
 
-@pytest.mark.parametrize("chip, preset", [(0x813, "me813a"), (0x815, "ritft70")], ids=["ft813", "bt815"])
-def test_dashboard_and_status_bar(firmware, host, shared, chip, preset):
-    with firmware(chip, preset) as oracle:
-        for scene, rect in [("dashboard", "800x440+0+40"), ("statusbar", "800x40+0+0")]:
-            player = host.spawn(EVECTL, "play", shared / "bench" / f"{scene}.fifo", "--rect", rect, "--hold")
-            assert player.stdout.readline() == "shown\n"
-        expected = numpy.asarray(Image.open(shared / "bench" / "dashboard-with-statusbar.png").convert("RGB"))
-        assert_same_picture(numpy.asarray(oracle.frame()), expected)
-        assert host.client().request(4)[8:] == expected.tobytes()
+@pytest.mark.parametrize("board", [FT813, BT815], ids=str)
+def test_dashboard_and_status_bar(start, shared, board):
+    rig = start(board, vendor=True)
+    for scene, rect in [("dashboard", "800x440+0+40"), ("statusbar", "800x40+0+0")]:
+        player = rig.spawn(EVECTL, "play", shared / "bench" / f"{scene}.fifo", "--rect", rect, "--hold")
+        assert player.stdout.readline() == "shown\n"
 
-        assert oracle.rd32("PWM_DUTY") == 128
-        host.set_brightness(50)
-        wait_until(lambda: oracle.rd32("PWM_DUTY") == 32, "the backlight")
+    # The recording is an FT813's. BT815's firmware has a finer sine, which moves one needle by a fraction of a pixel.
+    expected = numpy.array(Image.open(shared / "bench" / "dashboard-with-statusbar.png").convert("RGB"))
+    if board is BT815:
+        needle = numpy.s_[158:211, 75:122]
+        with type(rig.sim)(0x815) as alone:
+            alone.boot(HSIZE=800, HCYCLE=928, VSIZE=480, VCYCLE=525)
+            expected[needle] = numpy.asarray(alone.show(("CMD_GAUGE", 120, 210, 90, 0, 6, 4, 35, 100)))[needle]
+    assert_same_picture(rig.pixels(), expected)
+    assert rig.client().request(SCREENSHOT)[8:] == expected.tobytes()
+
+    assert rig.sim.register("PWM_DUTY") == 128
+    rig.set_brightness(50)
+    wait_until(lambda: rig.sim.register("PWM_DUTY") == 32, "the backlight")
 
 
-@pytest.mark.parametrize("chip", [0x800, 0x801, 0x813, 0x815], ids=hex)
-def test_two_layers_and_a_touch(firmware, host, chip):
-    with firmware(chip, "vm800-43") as oracle:
-        lower, upper = host.client(), host.client(rect=(300, 100, 100, 50), z=1)
-        lower.show(lower.frame().fill(BLUE).box(0, 0, 350, 120, RED, tag=5))
-        upper.show(upper.frame().fill(GREEN).box(10, 10, 200, 20, RED, tag=6))
-        assert_same_picture(numpy.asarray(oracle.frame()), picture(
-            (480, 272), (0, 0, 480, 272, BLUE), (0, 0, 350, 120, RED), (300, 100, 100, 50, GREEN), (310, 110, 90, 20, RED)))
-        oracle.touch(320, 115)
-        assert upper.next_touch()[:5] == ("down", 0, 20, 15, 6)
-        oracle.release()
-        assert upper.next_touch().phase == "up"
+@pytest.mark.parametrize("chip", ["ft800", "ft801", "ft813", "bt815"])
+def test_two_layers_and_a_touch(start, chip):
+    rig = start(Board(chip, "vm800-43"), vendor=True)
+    lower, upper = rig.client(), rig.client(rect=(300, 100, 100, 50), z=1)
+    lower.show(lower.frame().fill(BLUE).box(0, 0, 350, 120, RED, tag=5))
+    upper.show(upper.frame().fill(GREEN).box(10, 10, 200, 20, RED, tag=6))
+    assert_same_picture(rig.pixels(), picture((480, 272), (0, 0, 480, 272, BLUE), (0, 0, 350, 120, RED),
+                                              (300, 100, 100, 50, GREEN), (310, 110, 90, 20, RED)))
+    rig.sim.touch(320, 115)
+    assert upper.next_touch()[:5] == ("down", 0, 20, 15, 6)
+    rig.sim.release()
+    assert upper.next_touch().phase == "up"

@@ -44,6 +44,7 @@ FT801 = Board("ft801", "rvt43-eve1", power_down=False)
 FT813 = Board("ft813", "me813a", interrupt=False)
 BT817 = Board("bt817", "rvt50h")
 BT818 = Board("bt818", "cfa-480272e0", power_down=False, interrupt=False)
+BT815 = Board("bt815", "ritft70")
 BOARDS = [FT800, FT800_I2C, FT801, FT813, BT817, BT818]
 
 
