@@ -35,3 +35,6 @@ foreach part : ['daemon', 'clients', 'simulator']
     subdir(part)
   endif
 endforeach
+if get_option('daemon')
+  subdir('tests/fuzz')
+endif

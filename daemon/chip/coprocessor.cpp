@@ -1,5 +1,7 @@
 #include "daemon/chip/coprocessor.hpp"
 
+#include "protocol/commands.hpp"
+
 #include <fmt/core.h>
 #include <thread>
 
@@ -36,16 +38,27 @@ void Coprocessor::wait_idle()
     wait_for_room(fifo_capacity);
 }
 
+bool Coprocessor::moves_within(Duration limit)
+{
+    return link_.wait_until(
+        [this, before = read_] {
+            std::uint16_t pointer = 0;
+            link_.exchange().read(Reg::cmd_read, pointer).run();
+            note_read_pointer(pointer);
+            return read_ != before;
+        },
+        limit);
+}
+
 void Coprocessor::wait_for_room(std::uint32_t bytes)
 {
-    const auto has_room = [&] {
-        std::uint16_t pointer = 0;
-        link_.exchange().read(Reg::cmd_read, pointer).run();
-        note_read_pointer(pointer);
-        return room() >= bytes;
-    };
-    if (room() < bytes && !link_.wait_until(has_room)) {
-        throw CoprocessorError("the coprocessor stopped taking commands");
+    while (room() < bytes) {
+        if (!moves_within(Link::patience)) {
+            throw CoprocessorError("the coprocessor stopped taking commands");
+        }
+        if (room() < bytes) {
+            link_.pause(500us);
+        }
     }
 }
 
@@ -95,6 +108,12 @@ void Coprocessor::reset()
     }
     read_ = 0;
     write_ = 0;
+
+    // Or the next layer to be tried would get the blame.
+    send(std::array{static_cast<std::uint32_t>(Command::coldstart)});
+    if (!moves_within(50ms)) {
+        throw HardwareError("the coprocessor does not start again; check the power supply");
+    }
 }
 
 } // namespace eve

@@ -66,12 +66,12 @@ std::size_t Link::piece_bytes() const
     return std::min(std::max(in_two_ms, least), bus_.max_transfer() - address_bytes) / 4 * 4;
 }
 
-bool Link::wait_until(const std::function<bool()>& done) const
+bool Link::wait_until(const std::function<bool()>& done, Duration limit) const
 {
     // Counting pauses rather than reading the clock, so that a stall of the host is not blamed on the chip.
     Duration waited{};
     for (Duration step = 100us; !done(); step = std::min<Duration>(2 * step, 4ms)) {
-        if (waited >= patience) {
+        if (waited >= limit) {
             return false;
         }
         pause(step);

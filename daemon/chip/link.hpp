@@ -39,7 +39,7 @@ public:
     // Long work calls this between its pieces and while it waits, so that touch goes first.
     using Pause = std::function<void(Duration)>;
     // Far longer than anything that eved asks of the chip takes.
-    static constexpr Duration patience = 500ms;
+    static constexpr Duration patience = 250ms;
 
     Link(Bus& bus, const Model& model, Pause pause) : bus_(bus), model_(model), pause_(std::move(pause)) {}
 
@@ -51,8 +51,8 @@ public:
     // How much to move between pauses: one transfer, of about 2 ms at most. A multiple of 4.
     std::size_t piece_bytes() const;
     void pause(Duration duration = {}) const { pause_(duration); }
-    // Gives up, with false, after `patience`.
-    bool wait_until(const std::function<bool()>& done) const;
+    // Gives up, with false, at the limit.
+    bool wait_until(const std::function<bool()>& done, Duration limit = patience) const;
 
 private:
     Bus& bus_;

@@ -17,9 +17,9 @@ double turn(std::uint32_t part, std::uint32_t whole)
 
 } // namespace
 
-Spinner::Spinner(cmd::Spinner arguments)
+Spinner::Spinner(cmd::Spinner arguments, Size layer)
     : centre_{arguments.x, arguments.y}, style_(static_cast<Style>(arguments.style)),
-      unit_(136U << (arguments.scale & 3U))
+      unit_(std::min((layer.height / 2U) << (arguments.scale & 3U), 2047U))
 {
     if (style_ > Style::orbit || arguments.scale > 2) {
         refuse("style goes from 0 to 3 and scale from 0 to 2, not {} and {}", arguments.style, arguments.scale);

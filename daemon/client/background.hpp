@@ -12,7 +12,8 @@ namespace eve {
 
 class Spinner {
 public:
-    explicit Spinner(cmd::Spinner arguments);
+    // Its size follows the layer's height, as on a chip it follows the panel's.
+    Spinner(cmd::Spinner arguments, Size layer);
 
     // They end the list, and move through the two macros.
     std::vector<std::uint32_t> words() const;

@@ -110,6 +110,8 @@ private:
         for (int i = 0; i < color_count; ++i) {
             append(bytes, bytes_of(pack(colors[i], i < opacity_count ? opacities[i] : 0xff, alpha)));
         }
+        // The firmware always leaves room for 256 colours.
+        bytes.resize(512);
         return bytes;
     }
 

@@ -6,8 +6,6 @@
 namespace eve {
 namespace {
 
-constexpr int far = 1 << 20;
-
 // The pixels that two points and all within `radius` of them can touch.
 Rect around(Point a, Point b, int radius)
 {
@@ -29,25 +27,20 @@ FillCost::FillCost(const ChipInfo& chip)
 {
 }
 
-void FillCost::charge_lines(Rect area, std::int64_t ticks_per_pixel, std::int64_t most_pixels)
+void FillCost::charge(Part part)
 {
-    area = area.intersection(clip_);
+    Rect area = part.area.intersection(clip_);
     if (chip_.scans_columns) {
         area = {area.y, area.x, area.height, area.width};
     }
-    const std::int64_t ticks = std::min<std::int64_t>(area.width, most_pixels) * ticks_per_pixel;
+    const std::int64_t ticks = std::min<std::int64_t>(area.width, part.most_pixels) * part.ticks_per_pixel;
     steps_[area.y] += ticks;
     steps_[area.bottom()] -= ticks;
 }
 
-void FillCost::charge(Rect area, std::int64_t ticks_per_pixel)
-{
-    charge_lines(area, ticks_per_pixel, far);
-}
-
 void FillCost::clear()
 {
-    charge(clip_, plain_);
+    charge({clip_, plain_});
 }
 
 int FillCost::ticks_per_pixel(const Handle& handle) const
@@ -72,8 +65,8 @@ Size FillCost::drawn_size(const Handle& handle) const
 void FillCost::bitmap(Point at, const Handle& handle)
 {
     const auto [width, height] = drawn_size(handle);
-    charge({at.x >> 4, at.y >> 4, width + (at.x % 16 != 0 ? 1 : 0), height + (at.y % 16 != 0 ? 1 : 0)},
-           ticks_per_pixel(handle));
+    charge({{at.x >> 4, at.y >> 4, width + (at.x % 16 != 0 ? 1 : 0), height + (at.y % 16 != 0 ? 1 : 0)},
+            ticks_per_pixel(handle)});
 }
 
 // A scan line crosses a slanted line for only a part of the box around it.
@@ -86,23 +79,23 @@ void FillCost::line(Point from, Point to, int radius)
     }
     const double thickness = radius / 8.0 + 4;
     const double crossing = across == 0 ? far : thickness * (1 + along / across);
-    charge_lines(around(from, to, radius), plain_, std::lround(std::min<double>(crossing, far)));
+    charge({around(from, to, radius), plain_, std::lround(std::min<double>(crossing, far))});
 }
 
 void FillCost::edge(Primitive side, Point from, Point to)
 {
     const Rect near = around(from, to, 0);
     if (side == Primitive::edge_strip_r || side == Primitive::edge_strip_l) {
-        charge({side == Primitive::edge_strip_r ? near.x : near.right() - far, near.y, far, near.height}, plain_);
+        charge({{side == Primitive::edge_strip_r ? near.x : near.right() - far, near.y, far, near.height}, plain_});
     } else {
-        charge({near.x, side == Primitive::edge_strip_b ? near.y : near.bottom() - far, near.width, far}, plain_);
+        charge({{near.x, side == Primitive::edge_strip_b ? near.y : near.bottom() - far, near.width, far}, plain_});
     }
 }
 
 void FillCost::vertex(Primitive primitive, Point at, int radius)
 {
     if (primitive == Primitive::points) {
-        charge(around(at, at, radius), plain_);
+        charge({around(at, at, radius), plain_});
         return;
     }
     const std::optional<Point> from = std::exchange(previous_, at);
@@ -110,7 +103,7 @@ void FillCost::vertex(Primitive primitive, Point at, int radius)
         return;
     }
     if (primitive == Primitive::rects) {
-        charge(around(*from, at, radius), plain_);
+        charge({around(*from, at, radius), plain_});
     } else if (primitive == Primitive::lines || primitive == Primitive::line_strip) {
         line(*from, at, radius);
     } else {
@@ -122,7 +115,8 @@ void FillCost::vertex(Primitive primitive, Point at, int radius)
 }
 
 // `area` holds the top left corner of every glyph.
-void FillCost::label(const Widget& widget, Rect area, const FontMetrics& font, const Handle& glyphs, int passes)
+FillCost::Part FillCost::label(const Widget& widget, Rect area, const FontMetrics& font, const Handle& glyphs,
+                               int passes) const
 {
     const auto [width, height] = drawn_size(glyphs);
     const int line_height = static_cast<std::int16_t>(font.height);
@@ -153,61 +147,77 @@ void FillCost::label(const Widget& widget, Rect area, const FontMetrics& font, c
     }
     reach.width += width;
     reach.height += height;
-    charge_lines(reach, ticks_per_pixel(glyphs) * passes * on_one_line, chip_.scans_columns ? height + 1 : width + 1);
+    return {reach, ticks_per_pixel(glyphs) * passes * on_one_line, chip_.scans_columns ? height + 1 : width + 1};
 }
 
 // The factors count how often the firmware paints over the same pixels.
-void FillCost::widget(const Widget& widget, Point origin, const FontMetrics& font, const Handle& glyphs)
+std::vector<FillCost::Part> FillCost::parts_of(const Widget& widget, Point origin, const FontMetrics& font,
+                                               const Handle& glyphs) const
 {
-    const auto argument = [&](std::size_t index) {
-        return static_cast<int>(static_cast<std::int16_t>(widget.arguments.at(index)));
+    const auto argument = [&](std::size_t index) -> int {
+        return static_cast<std::int16_t>(widget.arguments.at(index));
     };
-    const int x = argument(0) + (origin.x >> 4);
-    const int y = argument(1) + (origin.y >> 4);
+    const int x = argument(0) + origin.x;
+    const int y = argument(1) + origin.y;
     const int w = argument(2);
     const int h = argument(3);
-    const bool flat = (widget.options() & opt::flat) != 0;
+    const auto times = [&](int flat, int shaded) -> std::int64_t {
+        return widget.options() & opt::flat ? flat : shaded;
+    };
+    const auto labels = static_cast<int>(times(1, 2));
     const int font_height = std::abs(static_cast<std::int16_t>(font.height));
-    const int keys = static_cast<int>(widget.text.size());
+    const int corner = std::min(w, h) < font_height ? font_height : 1;
     switch (widget.spec->id) {
     case Command::text:
-        label(widget, {x, y, 0, 0}, font, glyphs, 1);
-        break;
+        return {label(widget, {x, y, 0, 0}, font, glyphs, 1)};
     case Command::button:
-        charge(box(x, y, w, h, std::min(w, h) < font_height ? font_height : 1), plain_ * (flat ? 1 : 6));
-        label(widget, {x + w / 2, y + h / 2, 0, 0}, font, glyphs, flat ? 1 : 2);
-        break;
+        return {{box(x, y, w, h, corner), plain_ * times(1, 6)},
+                label(widget, {x + w / 2, y + h / 2, 0, 0}, font, glyphs, labels)};
     case Command::keys: {
-        const int spill = (widget.options() & opt::centerx) || w < 4 * keys ? far / 32 : 0;
-        const Rect row = box(x - spill, y, w + 2 * spill, h, h < font_height ? font_height : 1);
-        charge(row, plain_ * (flat ? 1 : 6));
-        charge_lines(row, plain_ * (flat ? 1 : 6) * keys, font_height + 8);
-        label(widget, {x - spill, y + h / 2, w + 2 * spill, 0}, font, glyphs, flat ? 1 : 2);
-        break;
+        const int keys = static_cast<int>(widget.text.size());
+        const int spill =
+            (widget.options() & opt::centerx) || w < 4 * keys ? keys * (std::ranges::max(font.advances) + 12) : 0;
+        const Rect row =
+            box(x - spill, y, w + 2 * spill, h, h < font_height || w < keys * font_height ? font_height : 1);
+        return {{row, plain_ * times(2, 7)},
+                {row, plain_ * times(1, 6) * keys, font_height / 2 + 4},
+                label(widget, {x - spill, y + h / 2, w + 2 * spill, 0}, font, glyphs, labels)};
     }
     case Command::toggle:
-        charge(box(x, y, w, font_height, font_height), plain_ * (flat ? 5 : 9));
-        label(widget, {x - std::abs(w) - 2 * font_height, y, 3 * std::abs(w) + 4 * font_height, font_height}, font,
-              glyphs, 2);
-        break;
+        return {{box(x, y, w, font_height, font_height), plain_ * times(5, 9)},
+                label(widget, {x - w - 2 * font_height, y, 3 * w + 4 * font_height, font_height}, font, glyphs, 2)};
     case Command::progress:
     case Command::slider:
     case Command::scrollbar:
-        charge(box(x, y, w, h, std::min(std::abs(w), std::abs(h)) + 2), plain_ * (flat ? 3 : 6));
-        break;
+        return {{box(x, y, w, h, std::min(w, h) + 2), plain_ * times(3, 6)}};
     case Command::gauge:
     case Command::clock:
     case Command::dial: {
-        const Rect face = box(x - w, y - w, 2 * w, 2 * w, std::abs(w) / 16 + 2);
+        const Rect face = box(x - w, y - w, 2 * w, 2 * w, w / 16 + 2);
         const auto gauge = widget.as<cmd::Gauge>();
         const int marks = widget.spec->id == Command::gauge ? gauge.major * (gauge.minor + 1) / 4 + 2 : 2;
-        charge(face, plain_ * (flat ? 3 : 5));
-        charge_lines(face, plain_ * marks, std::abs(w) / 8 + 6);
-        break;
+        return {{face, plain_ * times(3, 5)}, {face, plain_ * marks, w / 8 + 6}};
     }
     default:
-        charge(clip_, plain_ * (widget.spec->id == Command::gradienta ? 7 : 3));
+        return {{clip_, plain_ * (widget.spec->id == Command::gradienta ? 8 : 3)}};
     }
+}
+
+bool FillCost::widget(const Widget& widget, Point origin, const FontMetrics& font, const Handle& glyphs)
+{
+    origin = {origin.x >> 4, origin.y >> 4};
+    const std::vector<Part> parts = parts_of(widget, origin, font, glyphs);
+    const Rect sound =
+        chip_.model->ft80x() ? Rect{-1024, -1024, 2048, 2048} : Rect{origin.x - 4096, origin.y - 4096, 8192, 8192};
+    const bool wraps =
+        std::ranges::any_of(parts, [&](const Part& part) { return sound.intersection(part.area) != part.area; });
+    if (wraps && std::ranges::all_of(parts, [&](const Part& part) { return clip_.intersection(part.area).empty(); })) {
+        return false;
+    }
+    for (const Part& part : parts) {
+        charge({wraps ? clip_ : part.area, part.ticks_per_pixel, part.most_pixels});
+    }
+    return true;
 }
 
 std::vector<std::uint32_t> FillCost::ticks_by_line() const

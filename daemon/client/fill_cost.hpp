@@ -23,17 +23,26 @@ public:
     void bitmap(Point at, const Handle& handle);
     // For all primitives but bitmaps. `radius` is the point size or the line width.
     void vertex(Primitive primitive, Point at, int radius);
-    // `glyphs` is the handle of its font.
-    void widget(const Widget& widget, Point origin, const FontMetrics& font, const Handle& glyphs);
+    // `glyphs` is the handle of its font. False if the widget is to be left out: it lies so far off the screen that its
+    // coordinates would wrap around.
+    bool widget(const Widget& widget, Point origin, const FontMetrics& font, const Handle& glyphs);
 
     std::vector<std::uint32_t> ticks_by_line() const;
 
 private:
-    void charge(Rect area, std::int64_t ticks_per_pixel);
-    void charge_lines(Rect area, std::int64_t ticks_per_pixel, std::int64_t most_pixels);
+    static constexpr int far = 1 << 20;
+
+    struct Part {
+        Rect area;
+        std::int64_t ticks_per_pixel;
+        std::int64_t most_pixels = far; // on one line
+    };
+
+    void charge(Part part);
+    std::vector<Part> parts_of(const Widget& widget, Point origin, const FontMetrics& font, const Handle& glyphs) const;
     void line(Point from, Point to, int radius);
     void edge(Primitive side, Point from, Point to);
-    void label(const Widget& widget, Rect area, const FontMetrics& font, const Handle& glyphs, int passes);
+    Part label(const Widget& widget, Rect area, const FontMetrics& font, const Handle& glyphs, int passes) const;
     int ticks_per_pixel(const Handle& handle) const;
     Size drawn_size(const Handle& handle) const;
 

@@ -123,21 +123,12 @@ private:
         out_.set(state_.context[Op::stencil_mask]);
         out_.set(takes_touch() ? state_.context[Op::tag_mask] : dl::TagMask{0}.word());
         for (const Op op : state) {
-            const bool is_transform = op >= Op::bitmap_transform_a && op <= Op::bitmap_transform_f;
-            out_.set(is_transform ? for_this_chip(state_.context[op]) : state_.context[op]);
+            // Before BT81x there is no 1.15 form, and libraries leave a sign bit where its flag is.
+            const bool has_flag = op == Op::bitmap_transform_a || op == Op::bitmap_transform_b ||
+                                  op == Op::bitmap_transform_d || op == Op::bitmap_transform_e;
+            constexpr std::uint32_t flag = 1U << 17U;
+            out_.set(state_.context[op] & ~(has_flag && model_.generation < Generation::eve3 ? flag : 0));
         }
-    }
-
-    // Before BT81x there is no 1.15 form.
-    std::uint32_t for_this_chip(std::uint32_t transform) const
-    {
-        const Op op = op_of(transform);
-        const auto [value, precise] = dl::BitmapTransformA::from(transform);
-        if (model_.generation >= Generation::eve3 || !precise || op == Op::bitmap_transform_c ||
-            op == Op::bitmap_transform_f) {
-            return transform;
-        }
-        return (transform & 0xff000000U) | bits(value >> 7, 0, 17);
     }
 
     void clear(std::uint32_t word)
@@ -247,7 +238,9 @@ private:
         if (!widget.spec->generations.contains(model_.generation)) {
             refuse(wire::Error::unsupported, "the {} has no {}", model_.name, widget.spec->name);
         }
-        widget.sanitize(model_);
+        if (!widget.sanitize(model_)) {
+            return;
+        }
         prepare_drawing();
         if (widget.spec->id != Command::text) {
             out_.set(state_.context[Op::cell]);
@@ -255,13 +248,13 @@ private:
         const Handle& glyphs =
             state_.handles.at(widget.has_text() ? widget.arguments.at(widget.font_index()) % handle_count : 0);
         const FontMetrics font = widget.has_text() ? bindings_.bind_font(widget) : FontMetrics{};
-        cost_.widget(widget, translation(), font, glyphs);
+        const bool in_reach = cost_.widget(widget, translation(), font, glyphs);
         const auto gradient = widget.as<cmd::Gradient>();
         const bool must_move = model_.ft80x() && translation() != Point{};
         if (must_move && widget.spec->id == Command::gradient && chip_.gradient_ramp != 0 &&
             (gradient.x0 != gradient.x1 || gradient.y0 != gradient.y1)) {
             draw_moved_gradient(gradient);
-        } else {
+        } else if (in_reach) {
             widget.move(must_move ? Point{translation().x / subpixels, translation().y / subpixels} : Point{});
             out_.draw(widget, expanded_words(widget, font, model_));
         }

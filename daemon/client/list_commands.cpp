@@ -100,7 +100,9 @@ void Interpreter::add_widget(Widget widget)
     if (widget.has_text()) {
         widget.font = coprocessor_.fonts.at(checked_handle(widget.arguments.at(widget.font_index())));
     }
-    widget.sanitize(model_);
+    if (!widget.sanitize(model_)) {
+        return;
+    }
     Widget as_sent = widget;
     const FontMetrics font =
         widget.has_text() ? Font(chip_, space_.ram, widget.font).encode_alone(as_sent) : FontMetrics{};

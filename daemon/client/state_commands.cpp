@@ -104,7 +104,7 @@ bool Interpreter::run_background_command(Command command)
 {
     switch (command) {
     case Command::spinner: {
-        const Spinner spinner(arguments<cmd::Spinner>());
+        const Spinner spinner(arguments<cmd::Spinner>(), space_.layer_size);
         coprocessor_.task = spinner;
         space_.macros = spinner.macros(0);
         add_words(spinner.words());

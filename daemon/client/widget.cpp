@@ -9,10 +9,31 @@ namespace {
 // The first word holds the command and a count of bytes; each later word holds three of them.
 constexpr std::uint32_t first_opcode = 0x3e;
 constexpr std::uint32_t later_opcode = 0x3f;
+constexpr int max_widget_size = 4096;
 
 bool is_one_of(const Widget& widget, std::initializer_list<Command> commands)
 {
     return std::ranges::find(commands, widget.spec->id) != commands.end();
+}
+
+// BT81x faults on any other, where earlier chips ignore it.
+unsigned known_options(Command command)
+{
+    constexpr unsigned pressed_key = 0xff;
+    switch (command) {
+    case Command::text:
+        return opt::center | opt::rightx | opt::fill;
+    case Command::button:
+        return opt::flat | opt::fill;
+    case Command::keys:
+        return opt::flat | opt::center | pressed_key;
+    case Command::gauge:
+        return opt::flat | opt::noback | opt::noticks | opt::nopointer;
+    case Command::clock:
+        return opt::flat | opt::noback | opt::noticks | opt::nohands;
+    default:
+        return opt::flat;
+    }
 }
 
 // Calls `visit` with the bytes of each stored member but the text.
@@ -48,12 +69,12 @@ std::size_t Widget::font_index() const
     return spec->argument_bytes / 2 - (spec->id == Command::toggle ? 3 : 2);
 }
 
-std::uint16_t Widget::options() const
+std::size_t Widget::options_index() const
 {
     if (has_text()) {
-        return arguments.at(font_index() + 1);
+        return font_index() + 1;
     }
-    return is_one_of(*this, {Command::gauge, Command::clock, Command::dial}) ? arguments[3] : arguments[4];
+    return is_one_of(*this, {Command::gauge, Command::clock, Command::dial}) ? 3 : 4;
 }
 
 bool Widget::uses_foreground() const
@@ -72,21 +93,31 @@ bool Widget::uses_highlight() const
     return is_one_of(*this, {Command::button, Command::keys});
 }
 
-void Widget::sanitize(const Model& model)
+bool Widget::sanitize(const Model& model)
 {
+    if (is_one_of(*this, {Command::gradient, Command::gradienta})) {
+        return true;
+    }
     if (spec->id == Command::gauge) {
         for (std::uint16_t* divisions : {&arguments[4], &arguments[5]}) {
             *divisions = std::clamp<std::int16_t>(static_cast<std::int16_t>(*divisions), 1, 10);
         }
     }
-    if (has_text()) {
-        text.resize(std::min(text.size(), text.find('\0')));
-        std::uint16_t& flags = arguments.at(font_index() + 1);
-        flags &= static_cast<std::uint16_t>(~opt::format);
-        if (model.generation < Generation::eve3 || fill_width == 0) {
-            flags &= static_cast<std::uint16_t>(~opt::fill);
+    text.resize(std::min(text.size(), text.find('\0')));
+    const bool may_fill = model.generation >= Generation::eve3 && fill_width != 0;
+    arguments.at(options_index()) &=
+        static_cast<std::uint16_t>(known_options(spec->id) & ~(has_text() && !may_fill ? opt::fill : 0));
+
+    // The width and height, or the radius, lie between the position and what follows.
+    bool has_area = true;
+    for (std::size_t i = 2; i < (has_text() ? font_index() : options_index()); ++i) {
+        const auto size = static_cast<std::int16_t>(arguments.at(i));
+        if (size > max_widget_size) {
+            refuse("a widget's size is {} at most, not {}", max_widget_size, size);
         }
+        has_area &= size > 0 || (size == 0 && spec->id == Command::toggle);
     }
+    return has_area;
 }
 
 void Widget::move(Point by)

@@ -48,15 +48,16 @@ struct Widget {
         return load<Arguments>(bytes_of(arguments));
     }
     bool has_text() const { return spec->payload != Payload::none; }
-    // Where the font's handle is among the arguments of a widget with text. The options follow it.
+    // Where the font's handle is among the arguments of a widget with text.
     std::size_t font_index() const;
-    std::uint16_t options() const;
+    std::size_t options_index() const;
+    std::uint16_t options() const { return arguments.at(options_index()); }
     bool uses_foreground() const;
     bool uses_background() const;
     bool uses_highlight() const;
 
-    // Leaves only what every firmware takes in the same way.
-    void sanitize(const Model& model);
+    // Leaves only what every firmware takes in the same way. False if it has no size, which faults a BT81x.
+    bool sanitize(const Model& model);
     void move(Point by);
 
     std::vector<std::uint32_t> store(std::uint32_t least_words) const;

@@ -64,16 +64,15 @@ std::uint32_t label_words(const Widget& widget, const FontMetrics& font, Point a
 std::uint32_t text_words(const Widget& widget, const FontMetrics& font)
 {
     const auto text = widget.as<cmd::Text>();
-    return 5 + label_words(widget, font, {text.x, text.y}, text.options, text.options & opt::center ? 1 : 0);
+    return 5 + label_words(widget, font, {text.x, text.y}, text.options,
+                           text.options & (opt::center | opt::rightx) ? 1 : 0);
 }
 
 std::uint32_t button_words(const Widget& widget, const FontMetrics& font)
 {
     const auto button = widget.as<cmd::Button>();
     const std::uint32_t label =
-        button.w < 0 || button.h < 0 || (button.options & opt::rightx)
-            ? 2 * length_of(widget)
-            : label_words(widget, font, {button.x + button.w / 2, button.y + button.h / 2}, opt::center, 3);
+        label_words(widget, font, {button.x + button.w / 2, button.y + button.h / 2}, opt::center, 3);
     return button.options & opt::flat ? 13 + label : 43 + 2 * label;
 }
 
@@ -83,11 +82,9 @@ std::uint32_t keys_words(const Widget& widget, const FontMetrics& font)
     const int count = static_cast<int>(widget.text.size());
     const int widest = *std::ranges::max_element(font.advances);
     const bool crowded = (keys.options & opt::centerx) || keys.w < 4 * count;
-    const int spill =
-        (crowded ? count : 1) * (widest + 8) + (crowded ? std::abs(keys.w) + count * std::abs(keys.h) : 0);
+    const int spill = (crowded ? count : 1) * (widest + 8) + (crowded ? keys.w + count * keys.h : 0);
     const int top = keys.y + (keys.h - height_of(font)) / 2;
-    const std::uint32_t glyph =
-        keys.h < 0 ? 2 : glyph_words({keys.x - spill, top - 3, std::abs(keys.w) + 2 * spill, 7});
+    const std::uint32_t glyph = glyph_words({keys.x - spill, top - 3, keys.w + 2 * spill, 7});
     if (!(keys.options & opt::flat)) {
         return 41 + length_of(widget) * (7 + 2 * glyph);
     }
@@ -100,9 +97,8 @@ std::uint32_t toggle_words(const Widget& widget, const FontMetrics& font, const 
     const auto toggle = widget.as<cmd::Toggle>();
     // The labels slide with the knob. Without a separator, the one label is drawn on both sides.
     const int height = std::abs(height_of(font));
-    const int reach = std::abs(toggle.w) + width_of(widget, font) + 2 * height;
-    const std::uint32_t glyph =
-        glyph_words({toggle.x - reach, toggle.y - 1, std::abs(toggle.w) + 2 * reach, height + 2});
+    const int reach = toggle.w + width_of(widget, font) + 2 * height;
+    const std::uint32_t glyph = glyph_words({toggle.x - reach, toggle.y - 1, toggle.w + 2 * reach, height + 2});
     const bool separated = widget.text.find(toggle_separator) != std::string::npos;
     return (toggle.options & opt::flat ? 31 : 41) + (model.generation >= Generation::eve3 ? 1 : 0) +
            glyph * (separated ? length_of(widget) - 1 : 2 * length_of(widget));
@@ -141,9 +137,9 @@ std::uint32_t expanded_words(const Widget& widget, const FontMetrics& font, cons
                unless(opt::nopointer, 7);
     }
     case Command::gradienta:
-        return 39;
+        return 45;
     default:
-        return 26;
+        return 29;
     }
 }
 

@@ -9,6 +9,8 @@ namespace {
 constexpr std::uint32_t transaction_cost = 48;
 // Copying on the chip takes two more bus calls, so it must save more than they cost.
 constexpr std::uint32_t copy_cost = 512;
+// The FIFO is held while the chip copies.
+constexpr std::uint32_t copy_piece = 64U << 10U;
 
 std::uint32_t total_size(const std::vector<Span>& spans)
 {
@@ -113,9 +115,16 @@ void Staging::send_piece(Chip& chip)
         const MemoryRange& range = resident_.layer.frame->ranges[upload.range];
         Block& block = *resident_.blocks[upload.range];
         block.content.reset();
-        if (const BlockRef source = std::exchange(upload.copy_from, nullptr)) {
-            chip.coprocessor().send(std::array{opcode(Command::memcpy), block.address, source->address, block.size});
+        if (upload.copy_from) {
+            const std::uint32_t count = std::min(block.size - upload.copied, copy_piece);
+            chip.coprocessor().send(std::array{opcode(Command::memcpy), block.address + upload.copied,
+                                               upload.copy_from->address + upload.copied, count});
             chip.coprocessor().wait_idle();
+            upload.copied += count;
+            if (upload.copied < block.size) {
+                break;
+            }
+            upload.copy_from = nullptr;
         }
         if (!upload.strips.empty()) {
             const auto [offset, grey, jpeg] = upload.strips.front();

@@ -34,6 +34,7 @@ private:
         BlockRef copy_from; // an older version that is on screen, to copy on the chip first
         std::deque<Span> spans;
         std::deque<Strip> strips;
+        std::uint32_t copied = 0;
     };
 
     bool plan_upload(std::size_t index, RamCache& cache);

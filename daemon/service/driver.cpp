@@ -6,7 +6,7 @@ namespace {
 constexpr Duration touching_period = 10ms;
 constexpr Duration untouched_period = 20ms;
 constexpr Duration health_period = 520ms;
-constexpr int max_faults_in_a_row = 8;
+constexpr int max_faults_in_a_row = 2;
 
 } // namespace
 
@@ -133,15 +133,19 @@ void Driver::recover(const CoprocessorError& error)
         throw HardwareError(std::string(error.what()) +
                             ", again and again; check the power supply, or lower bus.speed_hz");
     }
-    chip_.recover_coprocessor();
+    swap_clock_.done(Clock::now());
+    swap_seen_ = false;
+    try {
+        chip_.recover_coprocessor();
+    } catch (const CoprocessorError& again) {
+        throw HardwareError(std::string(again.what()) + ", straight after a restart; check the power supply");
+    }
     context_.report(&BusListener::coprocessor_recovered, std::string(error.what()), culprit);
     if (culprit) {
         faulty_frame_ = culprit->frame;
     }
     presenter_.emplace(chip_, true);
     presenter_->set_plan(usable_plan());
-    swap_clock_.done(Clock::now());
-    swap_seen_ = false;
 }
 
 void Driver::pause(Duration duration)

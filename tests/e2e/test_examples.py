@@ -67,4 +67,4 @@ def test_the_library_exports_its_header_and_needs_only_the_runtimes():
     exported = subprocess.check_output(["nm", "-D", "--defined-only", library], text=True)
     assert set(re.findall(r" \w (\S+@\S+)", exported)) == {f"{name}@@EVED_1" for name in re.findall(r"(eved_\w+)\(", header)}
     needed = re.findall(r"NEEDED.*\[(lib[\w+]+)", subprocess.check_output(["readelf", "-d", library], text=True))
-    assert set(needed) - {"libasan", "libubsan", "libtsan"} <= {"libc", "libm", "libgcc_s", "libstdc++"}
+    assert set(needed) <= {"libc", "libm", "libgcc_s", "libstdc++"}

@@ -16,7 +16,7 @@ def random_rect(random):
     return random.randint(-50, 400), random.randint(-50, 200), random.randint(1, 500), random.randint(1, 300)
 
 
-def check_pairs(rig):
+def check_pairs(rig, quarter_turns=0):
     overlapping = 0
     for seed in range(ROUNDS):
         random = Random(f"{rig.board} {seed}")
@@ -25,14 +25,14 @@ def check_pairs(rig):
             draw_everything(victim)
         else:
             show_random_frame(random, victim, 15)
-        alone = rig.pixels().copy()
+        alone = numpy.rot90(rig.pixels(), quarter_turns).copy()
 
         x, y, width, height = random_rect(random)
         hostile = rig.client(rect=(x, y, width, height), z=random.choice([-1, 1]), input=random.choice(["shared", "pass"]))
         commands = show_random_frame(random, hostile, 40)
         layers = hostile.status()["layers"]
         mine = next(layer for layer in layers if layer["z"] == 0)
-        together = rig.pixels().copy()
+        together = numpy.rot90(rig.pixels(), quarter_turns).copy()
 
         # The bound on the list's length is what keeps CMD_APPEND off the registers.
         assert rig.sim.register("CMD_DL") // 4 <= 2 + sum(layer["list_words"] for layer in layers), (seed, commands.hex())
@@ -55,8 +55,8 @@ def check_pairs(rig):
 
 @pytest.mark.parametrize("board", [FT800, FT813, BT815], ids=str)
 def test_random_pairs_of_clients(start_on_both, board):
-    check_pairs(start_on_both(board))
+    check_pairs(start_on_both(board, {"touch.enabled": "no"}))
 
 
 def test_random_pairs_of_clients_in_portrait(start):
-    check_pairs(start(BT817, {"panel.rotation": 90}))
+    check_pairs(start(BT817, {"panel.rotation": 90}), quarter_turns=1)

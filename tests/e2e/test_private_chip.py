@@ -6,12 +6,11 @@ import numpy
 import pytest
 
 from support.rig import BLACK, BLUE, BT815, BT817, FT800, FT813, GREEN, RED, WHITE, assert_same_picture, picture
-from support.scenes import grey, noise
+from support.scenes import GLYPHS, extended_font, grey, noise
 from support.waiting import wait_until
 from support.wire import Refused
 
 RAM_DL, REG_CMD_DL, REG_DLSWAP, RAM_PAL = 0x300000, 0x302100, 0x302054, 0x102000
-GLYPHS = 0x8000
 
 
 def widgets(stream):
@@ -70,17 +69,6 @@ def test_formatted_text_is_what_printf_gives(start):
         frames.append(rig.pixels())
     assert frames[0].any()
     assert_same_picture(*frames)
-
-
-def extended_font(characters):
-    """8x8 L8 glyphs, each of noise, 9 pixels apart. Returns the metric block and the glyphs."""
-    pages = sorted({ord(character) // 128 for character in characters})
-    count = pages[-1] + 1
-    widths_at = 40 + 8 * count
-    glyph_offsets = [8192 * pages.index(page) if page in pages else 0 for page in range(count)]
-    block = struct.pack(f"<10I{2 * count}I", 0x0100aaff, widths_at + 128, 3, 0x4e5, 8, 8, 8, 8, GLYPHS, 128 * count,
-                        *glyph_offsets, *[widths_at] * count)
-    return block + bytes([9] * 128), b"".join(noise(64, 128 * page + cell) for page in pages for cell in range(128))
 
 
 @pytest.mark.parametrize("board", [FT800, FT813, BT815], ids=str)
@@ -142,7 +130,7 @@ def test_spinners_and_a_screensaver_move_in_their_layers_while_others_draw(start
     rig = start_on_both(board)
     movers = [rig.client(rect=(80 * n, 0, 80, 80)) for n in range(5)]
     for style, client in enumerate(movers[:4]):
-        client.submit(client.frame().fill(BLUE).CMD_SPINNER(40, 40, style, 0))
+        client.submit(client.frame().fill(BLUE).CMD_SPINNER(40, 40, style, 2))
         assert client.wait_shown()
     movers[4].show(movers[4].frame().fill(BLUE).CMD_SCREENSAVER().POINT_SIZE(200).BEGIN("POINTS").MACRO(0))
     other = rig.client(rect=(0, 100, 80, 80))

@@ -4,17 +4,19 @@ import os
 import subprocess
 from contextlib import ExitStack
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy
 
 from support.evesim import Evesim
-from support.paths import BUILD
+from support.paths import BUILD, SANITIZED
 from support.waiting import wait_until
 from support.wire import Client
 
-EVED = BUILD / "daemon" / "eved"
-EVECTL = BUILD / "clients" / "evectl" / "evectl"
-EXAMPLES = BUILD / "clients" / "examples"
+EVED = Path(SANITIZED or BUILD) / "daemon" / "eved"
+CLIENTS = Path(SANITIZED if SANITIZED and Path(SANITIZED, "clients").exists() else BUILD) / "clients"
+EVECTL = CLIENTS / "evectl" / "evectl"
+EXAMPLES = CLIENTS / "examples"
 NAME, OBJECT = "org.eved.Display1", "/org/eved/Display1"
 
 BLACK, WHITE = (0, 0, 0), (255, 255, 255)
@@ -148,10 +150,9 @@ class Rig(Host):
         wait_until(lambda: self.sim.counters()["calls"] > calls + 3, "eved to look at the touch panel")
 
     def check_clean_end(self):
-        if self.eved.poll() is None:
-            self.stop_eved()
+        self.stop_eved()
         assert self.sim.breaches() == []
-        assert "bug in eved" not in self.log()
+        assert "bug in eved" not in self.log() and "Sanitizer" not in self.log()
 
 
 def picture(size, *boxes):

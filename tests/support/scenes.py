@@ -1,9 +1,12 @@
 """Things to draw."""
 import random
+import struct
 
 import numpy
 
 from support.rig import BLACK, YELLOW
+
+GLYPHS = 0x8000
 
 
 def noise(size, seed):
@@ -40,3 +43,14 @@ def draw_everything(client):
     frame.COLOR_RGB(*YELLOW).POINT_SIZE(160).BEGIN("POINTS").VERTEX2F(0, 16 * 180).VERTEX2II(40, 195, 0, 0)
     frame.BEGIN("LINES").VERTEX2F(-500, 2800).VERTEX2F(4000, 2600).BEGIN("EDGE_STRIP_B")
     client.show(frame.VERTEX2II(120, 190, 0, 0).VERTEX2II(300, 170, 0, 0))
+
+
+def extended_font(characters):
+    """8x8 L8 glyphs, each of noise, 9 pixels apart. Returns the metric block and the glyphs."""
+    pages = sorted({ord(character) // 128 for character in characters})
+    count = pages[-1] + 1
+    widths_at = 40 + 8 * count
+    glyph_offsets = [8192 * pages.index(page) if page in pages else 0 for page in range(count)]
+    block = struct.pack(f"<10I{2 * count}I", 0x0100aaff, widths_at + 128, 3, 0x4e5, 8, 8, 8, 8, GLYPHS, 128 * count,
+                        *glyph_offsets, *[widths_at] * count)
+    return block + bytes([9] * 128), b"".join(noise(64, 128 * page + cell) for page in pages for cell in range(128))

@@ -2,9 +2,13 @@
 
 The emulator is not ours to ship, so it is used only where EVE_ORACLE_DIR names a prepared copy.
 """
+import contextlib
 import importlib
 import os
+import socket
+import struct
 import sys
+import threading
 
 import pytest
 
@@ -21,11 +25,32 @@ class VendorRig(Rig):
 
     def start_sim(self):
         self.sim = self.enter_context(importlib.import_module("oracle").Oracle(int(self.board.chip[2:], 16)))
-        self.sim.register = self.sim.rd32
+        self.bus = threading.Lock()
+        self.relay = self.enter_context(socket.create_server(("127.0.0.1", 0)))
+        threading.Thread(target=self.relay_eved, daemon=True).start()
+        self.sim.register = self.read_register
+
+    def read_register(self, name):
+        with self.bus:
+            return self.sim.rd32(name)
+
+    def relay_eved(self):
+        """The emulator has one chip select, so a test's own reads must wait until eved has released it."""
+        with contextlib.suppress(OSError, struct.error), type(self.sim)(port=self.sim.port) as chip:
+            eved, _ = self.relay.accept()
+            eved.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            requests = eved.makefile("rb")
+            while requests.peek(1):
+                with self.bus:
+                    selected = True
+                    while selected:
+                        verb, selected, _, size = struct.unpack("<cBHI", requests.read(8))
+                        reply = chip.request(verb, selected, requests.read(size))
+                        eved.sendall(struct.pack("<I", len(reply)) + reply)
 
     def start(self, settings=None):
         self.start_eved({"bus.type": "spi", "bus.speed_hz": "30MHz", "panel.preset": self.board.preset, **(settings or {})},
-                        env={**self.env, "EVE_ORACLE_PORT": str(self.sim.port), "EVE_ORACLE_ALIGN": "128",
+                        env={**self.env, "EVE_ORACLE_PORT": str(self.relay.getsockname()[1]), "EVE_ORACLE_ALIGN": "128",
                              "LD_PRELOAD": os.environ["EVE_ORACLE_DIR"] + "/spidev_preload.so"})
 
     def check_clean_end(self):

@@ -1,0 +1,88 @@
+"""Measures the figures of docs/reliability.md. Usage: python3 -m bench.reliability"""
+import contextlib
+import io
+import tempfile
+import threading
+import time
+from itertools import count, cycle
+from pathlib import Path
+
+from PIL import Image
+
+from support.rig import BT817, FT813, GREEN, Rig
+from support.scenes import bitmap_frame, draw_everything, noise, noise_frame
+from support.wire import Refused
+
+
+@contextlib.contextmanager
+def paced(board):
+    with tempfile.TemporaryDirectory(prefix="eved-") as directory, Rig(Path(directory), board, ["--pace"]) as rig:
+        rig.start({"bus.speed_hz": "30MHz"})
+        yield rig
+
+
+def floods(client):
+    """Batches that a rival sends in turn, without waiting for any to be shown."""
+    def photo(seed):
+        file = io.BytesIO()
+        Image.frombytes("RGB", (40, 22), noise(40 * 22 * 3, seed)).resize((800, 440)).save(file, "JPEG", quality=90)
+        return file.getvalue()
+
+    return {
+        "nothing": [],
+        "small frames": [client.frame().fill((n, 0, 0)).end() for n in range(2)],
+        "700 KB uploads": [bitmap_frame(client, 0, 1600, 440).CMD_MEMWRITE(0, noise(704000, n)).end() for n in range(3)],
+        "JPEGs": [client.frame().CMD_LOADIMAGE(0, 0, photo(n)).BEGIN("BITMAPS").VERTEX2F(0, 0).end() for n in range(3)],
+        "batches over the work limit": [client.batch().CMD_MEMZERO(0, 1 << 20).data * 300],
+    }
+
+
+def fairness(board):
+    with paced(board) as rig:
+        bar, rival = rig.client(rect=(0, 0, 800, 40)), rig.client(rect=(0, 40, 800, 440))
+        for name, batches in floods(rival).items():
+            end = time.monotonic() + 4
+
+            def flood():
+                for batch in cycle(batches):
+                    if time.monotonic() > end:
+                        break
+                    with contextlib.suppress(Refused):
+                        rival.submit(batch)
+
+            thread = threading.Thread(target=flood)
+            thread.start()
+            for frames in count():
+                if time.monotonic() > end:
+                    break
+                bar.show(bar.frame().fill(GREEN).CMD_NUMBER(0, 0, 28, 0, frames))
+            thread.join()
+            print(f"{board}, rival sends {name}: status bar at {frames / 4:.0f} frames a second")
+
+
+def recovery(board):
+    with paced(board) as rig:
+        page, bitmap = rig.client(rect=(0, 0, 200, 200)), rig.client(rect=(200, 0, 600, 170))
+        draw_everything(page)
+        bitmap.show(noise_frame(bitmap, 600, 170, 1)[0])
+        expected = rig.sim.frame()
+        for upset in ["fault", "hang", "lockup", "brownout", "bus_error"]:
+            times = []
+            for _ in range(5):
+                before = page.status()["counters"]
+                start = time.monotonic()
+                rig.sim.inject(upset)
+                if upset in ("fault", "hang", "lockup"):
+                    page.configure(z=0)
+                while not (any(page.status()["counters"][key] > before[key] for key in ("boots", "coprocessor_faults"))
+                           and rig.sim.state()["backlight"] == 1 and rig.sim.frame() == expected):
+                    time.sleep(0.005)
+                times.append(time.monotonic() - start)
+                # eved retries at once only after a quiet spell.
+                time.sleep(2.1)
+            print(f"{board}, {upset}: picture back after {max(times):.2f} s at worst")
+
+
+for each in (FT813, BT817):
+    fairness(each)
+    recovery(each)
