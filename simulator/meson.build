@@ -60,6 +60,7 @@ evesim = executable(
   'chip/timing_rules.cpp',
   'chip/touch.cpp',
   'coprocessor/animation_commands.cpp',
+  'coprocessor/argument_checks.cpp',
   'coprocessor/arithmetic.cpp',
   'coprocessor/bars.cpp',
   'coprocessor/buttons.cpp',

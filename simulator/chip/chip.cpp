@@ -274,7 +274,7 @@ void Chip::read(std::uint32_t address, std::span<std::uint8_t> data)
     std::ranges::fill(data, 0);
     const bool probe =
         is_in_either_map(address, data.size(), Reg::id) || is_in_either_map(address, data.size(), Reg::cpureset);
-    if (accessible("a read", address, probe) && !(probe && !engines.core.register_at(address))) {
+    if (accessible("a read", address, probe) && (!probe || engines.core.register_at(address) != nullptr)) {
         engines.read(Master::host, address, data);
     }
 }

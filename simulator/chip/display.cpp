@@ -3,6 +3,8 @@
 #include "simulator/chip/timing_rules.hpp"
 #include "simulator/render/line_cost.hpp"
 
+#include <cmath>
+
 namespace eve::sim {
 namespace {
 
@@ -53,7 +55,14 @@ Picture squeezed(const Picture& wide, int width)
 void Display::reset()
 {
     shown_.fill(0);
-    handles_ = rom_font_handles(core_.model);
+    const Handles stale = std::exchange(handles_, rom_font_handles(core_.model));
+    // A reset misses the high bits of the other handles' layouts and sizes.
+    for (std::uint32_t i = 0; i < first_rom_font; ++i) {
+        handles_[i] = {.stride = stale[i].stride & ~0x3ffU,
+                       .rows = stale[i].rows & ~0x1ffU,
+                       .width = stale[i].width & ~0x1ffU,
+                       .height = stale[i].height & ~0x1ffU};
+    }
     has_list_ = false;
     filtered_width_ = 0;
     period_ = {};
@@ -238,7 +247,7 @@ void Display::check_list()
 std::uint32_t Display::line_clocks() const
 {
     const std::uint32_t cycle = std::max(core_.get(Reg::hcycle), core_.get(Reg::ah_hcycle_max));
-    return scanning() ? static_cast<std::uint32_t>(cycle * core_.system_hz / pixel_hz() + 0.5) : 0;
+    return scanning() ? static_cast<std::uint32_t>(std::lround(cycle * core_.system_hz / pixel_hz())) : 0;
 }
 
 void Display::check_line_time(const Scene& scene)
@@ -308,7 +317,8 @@ ByteView Display::read_texture(std::uint32_t source, std::uint32_t offset, std::
         return fast ? flash_.view(std::size_t{source - flash_source} * 32 + offset, size) : ByteView{};
     }
     // Addresses wrap, which a font relies on when its first character would lie below 0.
-    return core_.memory.view((source + offset) % address_space, size);
+    const std::uint32_t reach = core_.model.ft80x() && source != ram_pal ? 1U << 20U : address_space;
+    return core_.memory.view((source + offset) % reach, size);
 }
 
 Renderer& Display::renderer()

@@ -63,8 +63,12 @@ Time Engines::next_event() const
 
 void Engines::run_to(Time time)
 {
+    // If events come faster than they can be simulated, the rest happen late, and together.
+    constexpr int most_steps = 16;
+    int steps = 0;
     do {
-        const Time step = std::clamp(next_event(), core.now, time);
+        const Time step = steps < most_steps ? std::clamp(next_event(), core.now, time) : time;
+        steps += step > core.now ? 1 : 0;
         clocks_ += seconds(step - core.now) * core.system_hz;
         core.now = step;
         display.tick();
@@ -106,7 +110,7 @@ void Engines::read(Master master, std::uint32_t address, std::span<std::uint8_t>
     }
     for (std::size_t at = address; at < address + data.size();) {
         const Region region = core.memory.region_at(static_cast<std::uint32_t>(at));
-        const bool unnamed = region.area == Area::registers && at == address && !core.register_at(address);
+        const bool unnamed = region.area == Area::registers && at == address && core.register_at(address) == nullptr;
         if (region.area == Area::reserved || unnamed) {
             core.breaches.report("reserved-address", "{} read {:#08x}", name_of(master), at);
             return;

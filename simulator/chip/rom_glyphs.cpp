@@ -31,11 +31,13 @@ const char* stand_in_for(const RomFont& font)
 std::string font_file(const char* name)
 {
     using Pattern = std::unique_ptr<FcPattern, decltype(&FcPatternDestroy)>;
+    static const std::unique_ptr<FcConfig, decltype(&FcConfigDestroy)> config(FcInitLoadConfigAndFonts(),
+                                                                              FcConfigDestroy);
     const Pattern wanted(FcNameParse(reinterpret_cast<const FcChar8*>(name)), FcPatternDestroy);
-    FcConfigSubstitute(nullptr, wanted.get(), FcMatchPattern);
+    FcConfigSubstitute(config.get(), wanted.get(), FcMatchPattern);
     FcDefaultSubstitute(wanted.get());
     FcResult result{};
-    const Pattern found(FcFontMatch(nullptr, wanted.get(), &result), FcPatternDestroy);
+    const Pattern found(FcFontMatch(config.get(), wanted.get(), &result), FcPatternDestroy);
     FcChar8* file = nullptr;
     if (!found || FcPatternGetString(found.get(), FC_FILE, 0, &file) != FcResultMatch) {
         no_font();

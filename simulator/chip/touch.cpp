@@ -97,7 +97,8 @@ Time Touch::next_event() const
     }
     // The resistive engine converts all the time, but without a finger that changes nothing except this flag.
     const bool flag_clear = (core_.get(Reg::int_flags) & irq::convcomplete) == 0;
-    if (!converts_by_itself() || !(pressed() || contacts_[0] || (flag_clear && !core_.model.capacitive))) {
+    const bool has_news = pressed() || contacts_[0] || (flag_clear && !core_.model.capacitive);
+    if (!converts_by_itself() || !has_news) {
         return tags_due_;
     }
     const Time interval = core_.model.capacitive || !flag_clear ? 10ms : 1ms;

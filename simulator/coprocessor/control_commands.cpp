@@ -19,7 +19,7 @@ void set_rotation(Firmware& firmware, Rotation rotation)
     std::ranges::transform(touch_matrix, matrix.begin(), [&](Reg reg) { return core.get(reg); });
     const auto transpose = [&](Rotation turn) {
         if (turn.portrait()) {
-            std::rotate(matrix.begin(), matrix.begin() + 3, matrix.end());
+            std::ranges::rotate(matrix, matrix.begin() + 3);
         }
     };
     const auto mirror = [&](Rotation turn) {

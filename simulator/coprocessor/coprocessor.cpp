@@ -63,6 +63,7 @@ void Coprocessor::restart()
     firmware_.video.reset();
     firmware_.api_level = 1;
     firmware_.recording_to.reset();
+    arguments_to_record_ = 0;
     trackers_ = {};
     core_.set(Reg::copro_patch_ptr, unpatched);
     core_.set(Reg::mediafifo_size, 0);
@@ -79,7 +80,7 @@ void Coprocessor::register_written(Reg reg, std::uint32_t old_value)
             restart();
         }
     }
-    if (status_ == Status::in_reset || status_ == Status::faulted) {
+    if (!host_must_keep_count()) {
         return;
     }
     const std::uint32_t value = core_.get(reg);
@@ -91,6 +92,12 @@ void Coprocessor::register_written(Reg reg, std::uint32_t old_value)
     } else if (reg == Reg::cmd_read && value != old_value) {
         core_.breaches.report("fifo", "REG_CMD_READ was written while the coprocessor runs");
     }
+}
+
+// In reset the pointers are the host's to set, and it cannot know of a fault until it looks.
+bool Coprocessor::host_must_keep_count() const
+{
+    return !core_.in_reset(Engine::coprocessor) && status_ != Status::faulted;
 }
 
 std::uint32_t Coprocessor::unread() const
@@ -105,8 +112,7 @@ std::uint32_t Coprocessor::space() const
 
 void Coprocessor::queue(ByteView data)
 {
-    // The host cannot know of a fault until it looks.
-    if (data.size() > space() && status_ != Status::faulted) {
+    if (data.size() > space() && host_must_keep_count()) {
         core_.breaches.report("fifo-overrun", "{} bytes to REG_CMDB_WRITE with room for {}", data.size(), space());
     }
     if (data.size() % 4 != 0) {
@@ -123,8 +129,7 @@ void Coprocessor::queue(ByteView data)
 void Coprocessor::check_ring_write(std::uint32_t offset, std::size_t size)
 {
     const std::uint32_t after_read = (offset - core_.get(Reg::cmd_read)) % fifo_bytes;
-    const bool reading = status_ != Status::faulted && status_ != Status::in_reset;
-    if (reading && unread() > 0 && (after_read < unread() || after_read + size > fifo_bytes)) {
+    if (host_must_keep_count() && unread() > 0 && (after_read < unread() || after_read + size > fifo_bytes)) {
         core_.breaches.report("fifo-overrun", "{} bytes at offset {} of RAM_CMD overwrite unread commands", size,
                               offset);
     }
@@ -151,7 +156,7 @@ void Coprocessor::tick()
     try {
         run();
     } catch (const Fault& fault) {
-        const bool named = fault.names_command && call_.spec;
+        const bool named = fault.names_command && call_.spec != nullptr;
         fail(named ? fmt::format("{} in {}()", fault.what(), lower_case(call_.spec->name)) : fault.what());
     }
     if (settings.interrupt_due <= core_.now) {
@@ -229,6 +234,7 @@ bool Coprocessor::start_command()
     call_ = {.spec = spec, .address = input.address(0)};
     input.consume(Source::commands, 4);
     input.fill(Source::commands, call_.arguments, spec->argument_bytes);
+    check_arguments(core_.model, call_);
     firmware_.job_streams = false;
     spec->payload == Payload::text || spec->payload == Payload::format ? read_text() : dispatch();
     return true;
@@ -272,7 +278,9 @@ void Coprocessor::dispatch()
 void Coprocessor::record_word()
 {
     const std::uint32_t word = firmware_.input.next_word();
-    const bool last = Command{word} == Command::endlist;
+    const CommandSpec* spec = arguments_to_record_ == 0 ? find_command(word) : nullptr;
+    arguments_to_record_ = spec ? spec->argument_bytes / 4 : std::max(arguments_to_record_, 1U) - 1;
+    const bool last = spec != nullptr && spec->id == Command::endlist;
     firmware_.input.consume(Source::commands, 4);
     firmware_.write(*firmware_.recording_to, bytes_of(last ? static_cast<std::uint32_t>(Command::return_) : word));
     firmware_.end_pointer = *firmware_.recording_to + 4;

@@ -41,6 +41,7 @@ public:
     const std::string& fault_reason() const { return fault_reason_; }
 
 private:
+    bool host_must_keep_count() const;
     std::uint32_t unread() const;
     void restart();
     void run();
@@ -59,6 +60,7 @@ private:
     Trackers trackers_;
     Status status_ = Status::in_reset;
     Call call_;
+    std::uint32_t arguments_to_record_ = 0;
     Time frame_due_ = never;
     std::optional<Upset> upset_;
     std::uint64_t faults_ = 0;

@@ -127,6 +127,9 @@ public:
     std::optional<std::uint32_t> recording_to; // CMD_NEWLIST
 };
 
+// Throws Fault.
+void check_arguments(const Model& model, const Call& call);
+
 // Each runs the commands of one family, and says false to the others.
 bool run_control_command(Firmware& firmware, const Call& call);
 bool run_state_command(Firmware& firmware, const Call& call);

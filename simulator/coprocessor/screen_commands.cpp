@@ -111,7 +111,8 @@ void ink(Firmware& firmware, const cmd::Sketch& pad, Point finger)
     }
     const bool one_bit = Format{pad.format} == Format::l1;
     const std::uint32_t address =
-        pad.ptr + at.y * layout_stride(one_bit ? Format::l1 : Format::l8, pad.w) + (one_bit ? at.x / 8 : at.x);
+        (pad.ptr + at.y * layout_stride(one_bit ? Format::l1 : Format::l8, pad.w) + (one_bit ? at.x / 8 : at.x)) %
+        firmware.model.ram_bytes;
     const auto old = firmware.core.memory.load<std::uint8_t>(address);
     firmware.write(address, bytes_of(static_cast<std::uint8_t>(one_bit ? old | 0x80U >> at.x % 8 : 255)));
 }

@@ -12,7 +12,7 @@ bool Video::read_chunk(Input& input)
         return false;
     }
     const std::string id(as_text(ByteView(chunk_header_).first(4)));
-    const std::size_t size = round_up<std::size_t>(load<std::uint32_t>(ByteView(chunk_header_).last(4)), 2);
+    const auto size = round_up<std::size_t>(load<std::uint32_t>(ByteView(chunk_header_).last(4)), 2);
     if (!left_ && id != "RIFF") {
         throw Fault("corrupted AVI");
     }

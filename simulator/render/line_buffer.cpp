@@ -73,7 +73,7 @@ void LineBuffer::clear(const Draw& draw)
         }
     }
     if (draw.clear.stencil) {
-        const auto first = stencil_.begin() + draw.columns.begin;
+        std::uint8_t* const first = stencil_.data() + draw.columns.begin;
         std::transform(first, first + draw.columns.size(), first,
                        [value = context.clear_stencil, mask = context.stencil_mask](std::uint8_t old) {
                            return merged(old, value, mask);

@@ -1,6 +1,7 @@
 #include "simulator/render/scene.hpp"
 
 #include <fmt/core.h>
+#include <set>
 
 namespace eve::sim {
 namespace {
@@ -88,6 +89,8 @@ private:
             break;
         case Op::jump:
             next_ = dl::Jump::from(word).dest;
+            // Nothing in a list is conditional, so to be here again is to be here for ever.
+            scene_.words_run = jumps_.emplace(at_, calls_).second ? scene_.words_run : endless;
             break;
         case Op::return_:
             if (calls_.empty()) {
@@ -215,7 +218,7 @@ private:
         case Op::bitmap_transform_d:
         case Op::bitmap_transform_e: {
             const auto [value, precise] = dl::BitmapTransformA::from(word);
-            const bool is_1_15 = precise && model_.generation >= Generation::eve3;
+            const bool is_1_15 = precise != 0 && model_.generation >= Generation::eve3;
             context_.transform[coefficient()] = is_1_15 ? value : value * from_8_8;
             return true;
         }
@@ -399,6 +402,7 @@ private:
     std::uint32_t at_ = 0;
     std::uint32_t next_ = 0;
     std::vector<std::uint32_t> calls_;
+    std::set<std::pair<std::uint32_t, std::vector<std::uint32_t>>> jumps_;
     Context context_;
     std::vector<Context> saved_;
     Primitive primitive_{};

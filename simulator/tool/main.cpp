@@ -58,7 +58,8 @@ void add_board_options(CLI::App& command, Board& board)
     command.add_option_function<std::string>("--chip", choose_model, "One of " + names)->type_name("NAME")->required();
     command.add_option("--flash", board.flash_file, "A BT81x's flash; made blank if missing")->type_name("FILE");
     command.add_option("--flash-size", board.flash_mib, "MiB of a new or short flash file")
-        ->check(CLI::Range(1, 256))
+        ->check(CLI::Range(1, 256).description(""))
+        ->type_name("N")
         ->capture_default_str();
     command.add_option("--wav", board.wav_file, "Record sample playback")->type_name("FILE");
 }
@@ -71,14 +72,17 @@ void add_serve_options(CLI::App& command, Arguments& arguments)
     command.add_option("--socket", server.socket_path, "Where the host connects")->type_name("PATH")->required();
     command.add_option("--http", server.http_port, "Show the panel on this loopback port; 0 picks a free one")
         ->type_name("PORT");
-    command.add_flag("--no-crystal{false}", board.crystal, "A board on which CLKEXT stops the clock");
+    command.add_flag_callback(
+        "--no-crystal", [&board] { board.crystal = false; }, "A board on which CLKEXT stops the clock");
     command.add_option("--i2c-address", board.i2c_address, "Answer only at this address, of 0x20 to 0x27")
-        ->check(CLI::Range(0x20, 0x27));
+        ->check(CLI::Range(0x20, 0x27).description(""))
+        ->type_name("N");
     command.add_flag("--touch-skew", board.touch_skew, "Raw touch values that need calibrating");
     command.add_flag("--goodix", board.goodix, "A Goodix touch controller in place of a FocalTech one");
     command.add_flag("--unplugged", server.unplugged, "Start with no chip on the bus");
     command.add_option("--boot-ms", board.boot_ms, "From ACTIVE to ready")
-        ->check(CLI::Range(30, 60000))
+        ->check(CLI::Range(30, 60000).description(""))
+        ->type_name("N")
         ->capture_default_str();
     auto* pace = command.add_flag("--pace", server.pace, "Bus calls take as long as at their own clock rate");
     const auto add_rate = [&](const char* name, double& rate, double lowest, double highest, const char* help) {

@@ -34,7 +34,7 @@ def words_of(data):
 def dl(name, *values):
     """A display-list word, as FT81x and later encode it. Fields left out are 0."""
     word = int(WORDS[name]["opcode"], 16) << 24
-    for field, value in zip(WORDS[name]["fields"].split(), values):
+    for field, value in zip(WORDS[name]["fields"].replace("-", "").split(), values):
         _, shift, bits, _ = field.split(":")
         word |= (value & (1 << int(bits)) - 1) << int(shift)
     return struct.pack("<I", word)

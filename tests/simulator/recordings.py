@@ -73,12 +73,11 @@ def replay(folder, row, scratch):
 def main(folder):
     with tempfile.TemporaryDirectory() as scratch:
         replays = [replay(folder, row, Path(scratch)) for row in manifest(folder)]
-    print("| Scenes | Count | Tolerance | Worst scene | Mean |\n|---|---|---|---|---|")
-    groups = {"Plain lists": ("raster", False), "Coprocessor": ("coprocessor", False)}
-    for title, (kind, glyphs) in groups.items():
+    print("| Scenes | Count | Tolerance | Worst scene |\n|---|---|---|---|")
+    for title, kind in ("Plain display lists", "raster"), ("Coprocessor", "coprocessor"):
         tolerance = TOLERANCES[kind][0]
-        shares = [r.share_within(tolerance) for r in replays if r.kind == kind and (r.rom == "glyphs") == glyphs]
-        print(f"| {title} | {len(shares)} | {tolerance} | {min(shares):.2%} | {numpy.mean(shares):.3%} |")
+        shares = [r.share_within(tolerance) for r in replays if r.kind == kind and r.rom != "glyphs"]
+        print(f"| {title} | {len(shares)} | {tolerance} | {min(shares):.2%} |")
     same = sum(r.report["list"] == r.recorded_list for r in replays)
     print(f"\n{same} of {len(replays)} display lists are the same word for word.")
 

@@ -7,7 +7,7 @@ import zlib
 import pytest
 from PIL import Image
 
-from simulator.eve import COMMANDS, Opt, cmd, dl, frame, words_of
+from simulator.eve import COMMANDS, Format, Opt, Primitive, cmd, dl, frame, words_of
 from simulator.host import RST_PULSE, broken_rules
 from support.waiting import wait_until
 
@@ -70,6 +70,7 @@ def test_hangs(booted, kind, outlasts_reset):
     host = booted("ft813")
     host.sim.inject(kind)
     assert stuck(host) and not host.faulted()
+    host.set(CMD_WRITE=400)
     host.recover()
     assert stuck(host) == outlasts_reset
     host.command(RST_PULSE)
@@ -119,6 +120,18 @@ def test_bit_errors(booted):
     assert 300 < wrong_bits(host.read(1000, 50000)) < 500
 
 
+@pytest.mark.parametrize("command, report", [
+    (cmd("TEXT", 0, 0, 26, Opt.FLAT, "x"), "illegal option in cmd_text()"),
+    (cmd("SLIDER", 0, 0, 0, 9, 0, 1, 2), "invalid size in cmd_slider()"),
+    (cmd("DIAL", 0, 0, -1, 0, 0), "invalid size in cmd_dial()"),
+    (cmd("SETBASE", 1), "invalid base in cmd_setbase()"),
+    (cmd("TEXT", 0, 0, 26, Opt.FORMAT, "%ld", 1), "invalid format character in cmd_text()")], ids=range(5))
+def test_a_bt81x_faults_on_bad_arguments(booted, command, report):
+    host = booted("bt815")
+    host.push(command)
+    assert (host.faulted(), host.read(0x309800, 128).rstrip(b"\0").decode()) == (True, f"ERROR: {report}")
+
+
 @pytest.mark.parametrize("chip", ["ft800", "ft813"])
 def test_an_unknown_opcode_hangs_the_older_chips(booted, chip):
     host = booted(chip)
@@ -141,6 +154,16 @@ def test_an_empty_stored_block_derails_an_ft80x(booted, chip, swallows):
     packer = zlib.compressobj()
     host.run(cmd("INFLATE", 0, packer.compress(b"some text") + packer.flush(zlib.Z_SYNC_FLUSH) + packer.flush()))
     assert (host.read(0, 9), host.sim.state()["mid_command"]) == (b"some text", swallows)
+
+
+def test_the_high_bits_of_a_bitmaps_size_outlast_a_reset(booted):
+    host = booted("ft813")
+    host.show(dl("BITMAP_SIZE_H", 1, 0))
+    host.command(RST_PULSE)
+    host.boot().write(0, b"\xff")
+    dot = host.show(dl("BITMAP_LAYOUT", Format.L8, 1, 1), dl("BITMAP_SIZE", 0, 1, 1, 1, 1),
+                    dl("BEGIN", Primitive.BITMAPS), dl("VERTEX2II"))
+    assert dot.getbbox() == (0, 0, 480, 1)
 
 
 def test_a_wrong_checksum_is_not_noticed(booted):

@@ -74,6 +74,15 @@ def test_astc_rom_fonts_look_like_the_plain_ones(directory):
     assert sum(ImageChops.difference(*pictures).tobytes()) < 0.1 * ink
 
 
+@pytest.mark.parametrize("chip, address_bits", [("ft800", 20), ("ft813", 22), ("bt815", 23)])
+def test_a_source_below_zero_wraps_back_into_ram_g(booted, chip, address_bits):
+    host = booted(chip)
+    host.write(0, b"\xff")
+    picture = host.show(dl("BITMAP_SOURCE", 2 ** address_bits - 32), dl("BITMAP_LAYOUT", Format.L8, 1, 1),
+                        dl("BITMAP_SIZE", 0, 0, 0, 1, 1), BITMAPS, dl("VERTEX2II", 0, 0, 0, 32))
+    assert picture.getpixel((0, 0)) == WHITE
+
+
 def test_the_picture_follows_memory_without_a_swap(booted):
     host = booted("ft813")
     assert host.show(cmd("SETBITMAP", 0, Format.L8, 1, 1), BITMAPS, dl("VERTEX2II")).getpixel((0, 0)) == BLACK
@@ -162,7 +171,7 @@ def test_extended_fonts_draw_utf8(booted):
 
 def test_command_lists(booted):
     host = booted("bt817")
-    label = cmd("TEXT", 1, 2, 16, 0, "listed")
+    label = cmd("TEXT", 1, 2, 16, 0, "listed") + cmd("NUMBER", 1, 2, 16, 0, *words_of(cmd("ENDLIST")))
     assert host.expand(cmd("NEWLIST", 0), label, cmd("ENDLIST"),
                        cmd("NEWLIST", 256), cmd("CALLLIST", 0), cmd("CALLLIST", 0), cmd("ENDLIST")) == []
     assert host.expand(cmd("CALLLIST", 256)) == host.expand(label) * 2
