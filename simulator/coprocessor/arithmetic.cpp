@@ -1,7 +1,6 @@
 #include "simulator/coprocessor/arithmetic.hpp"
 
-#include <cmath>
-#include <numbers>
+#include <cstdlib>
 
 namespace eve::sim {
 namespace {
@@ -26,16 +25,28 @@ std::int32_t divide(std::int64_t dividend, std::int64_t divisor)
     return wrapped(dividend / divisor);
 }
 
+// In 16.16 radians: the ratio is folded into 15 degrees either side of 0, where a rational function is close enough.
 std::uint16_t angle_of(Point offset)
 {
+    constexpr int pi = 205887;
+    constexpr int tan_15 = 17560;
+    constexpr int tan_30 = 37837;
+    const auto quotient = [](std::int64_t a, std::int64_t b) { return divide(a * one_16_16, b); };
     const int across = std::abs(offset.x);
     const int down = std::abs(offset.y);
-    const auto octant = [](int shorter, int longer) {
-        return static_cast<int>(std::atan2(shorter, longer) * 4 / std::numbers::pi * 8191.45);
-    };
-    int angle = across < down || (across == down && down > 0) ? octant(across, down) : 0x3fff - octant(down, across);
-    angle = offset.y < 0 ? 2 * 0x3fff - angle : angle;
-    return static_cast<std::uint16_t>(offset.x > 0 || (offset.x == 0 && offset.y <= 0) ? 0xffff - angle : angle);
+    int ratio =
+        across / std::max(down, 1) < 0x8000 && down != 0 ? quotient(across, down) : std::numeric_limits<int>::max();
+    const bool steep = ratio > one_16_16;
+    ratio = steep ? quotient(one_16_16, ratio) : ratio;
+    const bool folded = ratio > tan_15;
+    ratio = folded ? quotient(ratio - tan_30, one_16_16 + product(tan_30, ratio)) : ratio;
+    const int square = product(ratio, ratio);
+    int angle = quotient(product(ratio, 110543 + product(square, 28694)), 110543 + square) + (folded ? pi / 6 : 0);
+    angle = steep ? pi / 2 - angle : angle;
+    angle = offset.y < 0 ? pi - angle : angle;
+    const bool negative = offset.x > 0 || (offset.x == 0 && offset.y <= 0);
+    constexpr int turns_per_radian = 10430;
+    return static_cast<std::uint16_t>(product(negative ? -angle : angle, turns_per_radian));
 }
 
 Fit fit_affine(const Triangle& from, const Triangle& to, int unit)

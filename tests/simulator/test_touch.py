@@ -105,6 +105,15 @@ def test_a_tracker_stays_with_its_tag_until_the_finger_lifts(booted):
     wait_until(lambda: host.get("TRACKER") == 0, "the release")
 
 
+def test_a_rotary_tracker_rounds_as_the_firmware_does(booted):
+    host = booted("ft813")
+    host.show(dl("TAG", 1), box(0, 0, 479, 271), cmd("TRACK", 200, 130, 1, 1, 1))
+    for x, y, angle in (200, 130, 49152), (190, 130, 16383), (200, 120, 32769), (178, 230, 2258), (373, 220, 54156):
+        host.sim.touch(x, y)
+        host.wait_frames(2)
+        assert host.get("TRACKER") == angle << 16 | 1
+
+
 def test_a_goodix_controller_needs_its_address_and_an_engine_reset(booted):
     host = booted("bt815", "--goodix")
     host.sim.touch(3, 4)
