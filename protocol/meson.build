@@ -31,3 +31,5 @@ protocol_dep = declare_dependency(
   ),
   dependencies: [protocol_headers_dep, fmt_dep],
 )
+
+install_data('org.eved.Display1.xml', install_dir: get_option('datadir') / 'dbus-1/interfaces')

@@ -23,6 +23,7 @@ enum class Type : std::uint32_t {
     batch = 3,
     screenshot = 4,
     status = 5,
+    calibrate = 6,
     // Replies.
     welcome = 0x101,
     done = 0x102,
@@ -78,6 +79,10 @@ struct Configure {
     InputMode input;
 };
 
+struct Calibrate {
+    std::uint32_t timeout_ms; // for each tap
+};
+
 // Followed by what the request gives: Results, a Screenshot, or JSON.
 struct Done {
     static constexpr std::uint32_t shown_follows = 1;
@@ -96,7 +101,15 @@ struct Screenshot {
     std::uint32_t height;
 };
 
-enum class Error : std::uint32_t { malformed = 1, invalid = 2, unsupported = 3, limit = 4, denied = 5, no_chip = 6 };
+enum class Error : std::uint32_t {
+    malformed = 1,
+    invalid = 2,
+    unsupported = 3,
+    limit = 4,
+    denied = 5,
+    no_chip = 6,
+    failed = 7
+};
 
 inline constexpr std::uint32_t no_offset = 0xffffffff;
 

@@ -40,17 +40,44 @@ public:
             sd_bus_set_property(bus_.get(), service, object, backlight_interface, "Brightness", &error_, "u", percent));
     }
 
+    template <typename... Arguments>
+    void call(const char* interface, const char* method, const char* signature, Arguments... arguments)
+    {
+        check(sd_bus_call_method(bus_.get(), service, object, interface, method, &error_, nullptr, signature,
+                                 arguments...));
+    }
+
+    // What a connection holds ends with eved, so this takes it again whenever eved comes back.
+    [[noreturn]] void hold(const std::function<void()>& take)
+    {
+        bool wanted = true;
+        const auto owner_changed = [](sd_bus_message* signal, void* flag, sd_bus_error*) {
+            const char* name = "";
+            const char* old_owner = "";
+            const char* new_owner = "";
+            sd_bus_message_read(signal, "sss", &name, &old_owner, &new_owner);
+            *static_cast<bool*>(flag) = *new_owner != '\0';
+            return 0;
+        };
+        const std::string match =
+            fmt::format("type='signal',sender='org.freedesktop.DBus',member='NameOwnerChanged',arg0='{}'", service);
+        check(sd_bus_add_match(bus_.get(), nullptr, match.c_str(), owner_changed, &wanted));
+        for (;;) {
+            if (std::exchange(wanted, false)) {
+                take();
+                fmt::print("held\n");
+                std::fflush(stdout);
+            }
+            const int processed = sd_bus_process(bus_.get(), nullptr);
+            check(processed == 0 ? sd_bus_wait(bus_.get(), UINT64_MAX) : processed);
+        }
+    }
+
     std::string power_state()
     {
         char* state = nullptr;
         check(sd_bus_get_property_string(bus_.get(), service, object, power_interface, "State", &error_, &state));
         return eve::CHandle<char, std::free>(state).get();
-    }
-
-    void set_power_state(const std::string& state)
-    {
-        check(sd_bus_call_method(bus_.get(), service, object, power_interface, "SetState", &error_, nullptr, "s",
-                                 state.c_str()));
     }
 
 private:
@@ -76,6 +103,17 @@ private:
     sd_bus_error error_{};
 };
 
+std::uint16_t parse_percent(std::string_view text)
+{
+    std::uint16_t value = 0;
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+    if (const std::string_view unit = eve::trim({end, text.end()});
+        error != std::errc{} || !(unit.empty() || unit == "%")) {
+        throw std::runtime_error(fmt::format("\"{}\" is no brightness; give a whole number from 0 to 100", text));
+    }
+    return value;
+}
+
 } // namespace
 
 void backlight(bool session_bus, const std::optional<std::string>& percent)
@@ -85,19 +123,32 @@ void backlight(bool session_bus, const std::optional<std::string>& percent)
         return;
     }
     const std::string_view text = eve::trim(*percent);
-    std::uint32_t value = 0;
-    const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-    if (const std::string_view unit = eve::trim({end, text.end()});
-        error != std::errc{} || !(unit.empty() || unit == "%")) {
-        throw std::runtime_error(fmt::format("\"{}\" is no brightness; give a whole number from 0 to 100", text));
+    if (text.starts_with('+') || text.starts_with('-')) {
+        const int size = parse_percent(text.substr(1));
+        Daemon(session_bus).call(backlight_interface, "Step", "i", text[0] == '+' ? size : -size);
+    } else {
+        Daemon(session_bus).set_brightness(parse_percent(text));
     }
-    Daemon(session_bus).set_brightness(value);
+}
+
+void hold_limit(bool session_bus, const std::string& percent, const std::string& why)
+{
+    const std::uint32_t level = parse_percent(percent);
+    Daemon daemon(session_bus);
+    daemon.hold([&] { daemon.call(backlight_interface, "Limit", "us", level, eve::printable(why).c_str()); });
+}
+
+void hold_inhibitor(bool session_bus, const std::string& why)
+{
+    Daemon daemon(session_bus);
+    daemon.hold([&] { daemon.call(power_interface, "Inhibit", "s", eve::printable(why).c_str()); });
 }
 
 void power(bool session_bus, const std::optional<std::string>& state)
 {
     if (state) {
-        Daemon(session_bus).set_power_state(eve::printable(eve::lower_case(eve::trim(*state))));
+        Daemon(session_bus)
+            .call(power_interface, "SetState", "s", eve::printable(eve::lower_case(eve::trim(*state))).c_str());
     } else {
         fmt::print("{}\n", Daemon(session_bus).power_state());
     }

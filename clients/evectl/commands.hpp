@@ -2,6 +2,7 @@
 #pragma once
 
 #include "clients/evectl/layer_options.hpp"
+#include "daemon/service/config.hpp"
 
 namespace evectl {
 
@@ -11,6 +12,15 @@ void save_screenshot(const std::string& path);
 // Without a value, these print the current one.
 void backlight(bool session_bus, const std::optional<std::string>& percent);
 void power(bool session_bus, const std::optional<std::string>& state);
+
+// Both hold until killed.
+[[noreturn]] void hold_limit(bool session_bus, const std::string& percent, const std::string& why);
+[[noreturn]] void hold_inhibitor(bool session_bus, const std::string& why);
+
+void list_panels(const eve::ConfigSources& sources, const std::string& query);
+void doctor(const eve::ConfigSources& sources, double touch_seconds);
+void calibrate(double timeout_seconds);
+void test_pattern(const LayerOptions& options, std::optional<double> seconds);
 
 struct PlayOptions {
     std::string file;

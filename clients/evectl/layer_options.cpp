@@ -2,15 +2,12 @@
 
 #include "protocol/text_file.hpp"
 
-#include <array>
 #include <charconv>
 #include <eved.hpp>
 #include <fmt/core.h>
 
 namespace evectl {
-namespace {
 
-// Width, height, x and y. The position may be left out.
 std::array<int, 4> parse_rect(const std::string& text)
 {
     const std::string lower = eve::lower_case(eve::trim(text));
@@ -34,8 +31,6 @@ std::array<int, 4> parse_rect(const std::string& text)
     }
     return rect;
 }
-
-} // namespace
 
 eved::Layer open_layer(const std::string& name, const LayerOptions& options)
 {

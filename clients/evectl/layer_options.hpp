@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 
@@ -16,6 +17,8 @@ struct LayerOptions {
     std::string input = "shared";
 };
 
+// Width, height, x and y. The position may be left out of the text.
+std::array<int, 4> parse_rect(const std::string& text);
 eved::Layer open_layer(const std::string& name, const LayerOptions& options);
 
 } // namespace evectl

@@ -2,7 +2,7 @@
 #include "protocol/text_file.hpp"
 
 #include <CLI/CLI.hpp>
-#include <fmt/core.h>
+#include <unistd.h>
 
 namespace evectl {
 namespace {
@@ -13,6 +13,14 @@ void add_layer_options(CLI::App& command, LayerOptions& options)
     command.add_option("--z", options.z, "Higher layers cover lower ones")->type_name("N");
     command.add_option("--input", options.input, "Who gets touches on the layer")
         ->check(CLI::IsMember({"shared", "pass", "exclusive"}));
+}
+
+void add_config_options(CLI::App& command, eve::ConfigSources& sources)
+{
+    command.add_option("--config", sources.file, "eved's configuration, if not /etc/eved/eved.conf")->type_name("FILE");
+    command.add_option("--set", sources.overrides, "Override one setting")
+        ->type_name("SECTION.KEY=VALUE")
+        ->allow_extra_args(false);
 }
 
 int run(int argc, char** argv)
@@ -37,10 +45,55 @@ int run(int argc, char** argv)
     std::optional<std::string> value;
     app.add_subcommand("backlight", "Print or set the brightness")
         ->callback([&] { backlight(session, value); })
-        ->add_option("PERCENT", value, "0 to 100");
+        ->add_option("PERCENT", value, "0 to 100, or a step such as +10 or -10");
     app.add_subcommand("power", "Print or set the power state")
         ->callback([&] { power(session, value); })
         ->add_option("STATE", value, "on, blank, standby, sleep or off");
+
+    std::string why = "evectl";
+    CLI::App* limit = app.add_subcommand("limit", "Cap the brightness until killed")->callback([&] {
+        hold_limit(session, *value, why);
+    });
+    limit->add_option("PERCENT", value)->required();
+    CLI::App* inhibit = app.add_subcommand("inhibit", "Keep the display from idling until killed")->callback([&] {
+        hold_inhibitor(session, why);
+    });
+    for (CLI::App* holder : {limit, inhibit}) {
+        holder->add_option("--why", why, "Shown by evectl status");
+    }
+
+    eve::ConfigSources sources;
+    std::string query;
+    CLI::App* panels = app.add_subcommand("panels", "List or search the panel presets")->callback([&] {
+        list_panels(sources, query);
+    });
+    panels->add_option("MODULE", query, "A module, vendor or chip, or a part of one");
+    add_config_options(*panels, sources);
+
+    const CLI::Range up_to_a_day(0.0, 86400.0);
+    double touch_seconds = isatty(STDIN_FILENO) != 0 ? 10 : 0;
+    CLI::App* examine = app.add_subcommand("doctor", "Check the set-up, from device nodes to touch")->callback([&] {
+        doctor(sources, touch_seconds);
+    });
+    examine->add_option("--touch-timeout", touch_seconds, "How long to wait for a touch; 0 skips that")
+        ->type_name("SECONDS")
+        ->check(up_to_a_day);
+    add_config_options(*examine, sources);
+
+    double timeout = 30;
+    app.add_subcommand("calibrate", "Calibrate touch; Ctrl-C cancels")
+        ->callback([&] { calibrate(timeout); })
+        ->add_option("--timeout", timeout, "For each tap")
+        ->type_name("SECONDS")
+        ->check(up_to_a_day);
+
+    LayerOptions pattern{.z = 999, .input = "exclusive"};
+    std::optional<double> seconds;
+    CLI::App* show_pattern = app.add_subcommand("test-pattern", "Show edges, colours and touches")->callback([&] {
+        test_pattern(pattern, seconds);
+    });
+    show_pattern->add_option("--seconds", seconds, "Until killed by default")->check(up_to_a_day);
+    add_layer_options(*show_pattern, pattern);
 
     PlayOptions playing;
     CLI::App* play_command =

@@ -1,10 +1,14 @@
+# doctor and panels use the daemon's own configuration, bus and chip code.
 executable(
   'evectl',
   'bus_commands.cpp',
+  'doctor.cpp',
   'layer_options.cpp',
   'main.cpp',
+  'panels.cpp',
   'play.cpp',
   'status.cpp',
-  dependencies: [libeved_dep, protocol_dep, cli11_dep, json_dep, dependency('libsystemd')],
+  'test_pattern.cpp',
+  dependencies: [libeved_dep, daemon_dep, cli11_dep],
   install: true,
 )

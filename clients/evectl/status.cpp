@@ -27,6 +27,12 @@ void print_status(bool as_json)
                field("width"), field("height"), field("rotation"));
     fmt::print("Touch      {}\n", field("touch"));
     fmt::print("Power      {}, brightness {} %\n", field("power"), field("brightness"));
+    for (const auto& limit : status.at("limits")) {
+        fmt::print("Limit      {} %, by {}: {}\n", text(limit, "percent"), text(limit, "holder"), text(limit, "why"));
+    }
+    for (const auto& inhibitor : status.at("inhibitors")) {
+        fmt::print("Kept awake by {}: {}\n", text(inhibitor, "holder"), text(inhibitor, "why"));
+    }
     fmt::print("Counters   {} frames, {} boots, {} chip failures, {} coprocessor faults\n", counter("frames"),
                counter("boots"), counter("chip_failures"), counter("coprocessor_faults"));
     fmt::print("Bus        {} bytes in {} calls\n", counter("bus_bytes"), counter("bus_calls"));
@@ -43,6 +49,15 @@ void print_status(bool as_json)
         fmt::print(row, text(layer, "z"), rect, text(layer, "visibility"), text(layer, "input"),
                    text(layer, "list_words"), text(layer, "ram_bytes"), text(layer, "pid"), text(layer, "name"));
     }
+}
+
+void calibrate(double timeout_seconds)
+{
+    eved::Layer connection("evectl calibrate");
+    fmt::print("Tap the dots on the panel.\n");
+    std::fflush(stdout);
+    connection.calibrate(std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(timeout_seconds)));
+    fmt::print("calibrated\n");
 }
 
 void save_screenshot(const std::string& path)

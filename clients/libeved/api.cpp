@@ -136,3 +136,8 @@ eved_error eved_status(eved_client* client, const char** json)
 {
     return guarded([&] { *json = reinterpret_cast<const char*>(client->ask(eve::wire::Type::status).data()); });
 }
+
+eved_error eved_calibrate(eved_client* client, uint32_t timeout_ms)
+{
+    return guarded([&] { client->ask(eve::wire::Type::calibrate, eve::bytes_of(eve::wire::Calibrate{timeout_ms})); });
+}

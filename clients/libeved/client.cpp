@@ -46,7 +46,7 @@ Failure failure_in(const Message& refusal)
     const auto [error, offset] = load<wire::Refused>(refusal.payload);
     const std::string_view text =
         as_text(refusal.payload).substr(std::min(sizeof(wire::Refused), refusal.payload.size()));
-    const bool known = error >= wire::Error::malformed && error <= wire::Error::no_chip;
+    const bool known = error >= wire::Error::malformed && error <= wire::Error::failed;
     return {known ? static_cast<eved_error>(error) : EVED_ERROR_INVALID, std::string(text),
             offset == wire::no_offset ? -1 : static_cast<long>(offset)};
 }
@@ -232,10 +232,10 @@ void Client::submit(ByteView batch)
     }
 }
 
-ByteView Client::ask(wire::Type type)
+ByteView Client::ask(wire::Type type, ByteView payload)
 {
     pump();
-    answer_ = request(type, {});
+    answer_ = request(type, payload);
     answer_.push_back(0);
     return answer_;
 }

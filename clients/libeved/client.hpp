@@ -19,8 +19,8 @@ public:
 
     void configure(std::uint32_t field, const std::function<void(wire::Configure&)>& edit);
     void submit(ByteView batch);
-    // For requests without a payload. The answer is followed by a NUL, and lasts until the next one.
-    ByteView ask(wire::Type type);
+    // The answer is followed by a NUL, and lasts until the next one.
+    ByteView ask(wire::Type type, ByteView payload = {});
     void wait_shown(int timeout_ms);
     const eved_event& next_event(int timeout_ms);
 

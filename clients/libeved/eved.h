@@ -24,6 +24,7 @@ typedef enum eved_error {
     EVED_ERROR_LIMIT = 4,
     EVED_ERROR_DENIED = 5,
     EVED_ERROR_NO_CHIP = 6,
+    EVED_ERROR_FAILED = 7,
     EVED_ERROR_DISCONNECTED = 100, /* eved is away; wait for EVED_EVENT_RESET */
     EVED_ERROR_TIMEOUT = 101,      /* also when a signal ends a wait */
     EVED_ERROR_SYSTEM = 102
@@ -94,7 +95,7 @@ typedef enum eved_event_type {
 typedef enum eved_visibility {
     EVED_VISIBLE = 0,
     EVED_HIDDEN = 1,    /* by eved_set_visible() */
-    EVED_SUSPENDED = 2, /* higher layers need the chip's list or memory */
+    EVED_SUSPENDED = 2, /* higher layers need the chip, or this frame makes it fault */
     EVED_DARK = 3       /* the display is not on */
 } eved_visibility;
 
@@ -122,6 +123,10 @@ int eved_get_fd(const eved_client* client);
  * or group eved-admin. */
 eved_error eved_screenshot(eved_client* client, int* width, int* height, const uint8_t** rgb);
 eved_error eved_status(eved_client* client, const char** json);
+
+/* Has eved show targets over all layers, and returns when the new calibration is stored. `timeout_ms` is for each tap.
+ * Needs root or group eved-admin. */
+eved_error eved_calibrate(eved_client* client, uint32_t timeout_ms);
 
 #ifdef __cplusplus
 }

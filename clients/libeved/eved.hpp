@@ -117,6 +117,11 @@ public:
         return json;
     }
 
+    void calibrate(Timeout for_each_tap)
+    {
+        check(eved_calibrate(client_.get(), static_cast<std::uint32_t>(milliseconds(for_each_tap))));
+    }
+
     eved_client* get() { return client_.get(); }
 
 private:

@@ -5,6 +5,8 @@
 #include <boost/asio/post.hpp>
 #include <boost/asio/signal_set.hpp>
 #include <boost/asio/steady_timer.hpp>
+#include <boost/asio/thread_pool.hpp>
+#include <optional>
 #include <poll.h>
 
 namespace eve {
@@ -40,7 +42,8 @@ auto handler_for(const std::shared_ptr<State>& state)
 
 struct EventLoop::State {
     asio::io_context io{1};
-    asio::signal_set signals{io, SIGINT, SIGTERM};
+    asio::signal_set signals{io, SIGINT, SIGTERM, SIGHUP};
+    std::optional<asio::thread_pool> helper;
 };
 
 EventLoop::EventLoop() : state_(std::make_unique<State>()) {}
@@ -57,14 +60,33 @@ void EventLoop::post(Task task)
     asio::post(state_->io, std::move(task));
 }
 
-void EventLoop::run()
+void EventLoop::offload(Task work, Task done)
 {
-    state_->signals.async_wait([this](boost::system::error_code cancelled, int /*signal*/) {
-        if (!cancelled) {
-            state_->io.stop();
+    if (!state_->helper) {
+        state_->helper.emplace(1);
+    }
+    asio::post(*state_->helper,
+               [work = std::move(work), done = std::move(done), busy = asio::make_work_guard(state_->io)]() mutable {
+                   work();
+                   asio::post(busy.get_executor(), std::move(done));
+               });
+}
+
+void EventLoop::run(const Task& on_sighup)
+{
+    for (int received = SIGHUP; received == SIGHUP;) {
+        state_->signals.async_wait([&](boost::system::error_code cancelled, int signal) {
+            if (!cancelled) {
+                received = signal;
+                state_->io.stop();
+            }
+        });
+        state_->io.restart();
+        state_->io.run();
+        if (received == SIGHUP) {
+            on_sighup();
         }
-    });
-    state_->io.run();
+    }
 }
 
 void EventLoop::drain()

@@ -24,8 +24,10 @@ public:
     boost::asio::io_context& io();
     // From any thread.
     void post(Task task);
+    // Runs `work` on a helper thread, in the order of the calls, and then `done` on the loop.
+    void offload(Task work, Task done);
     // Returns at SIGINT or SIGTERM.
-    void run();
+    void run(const Task& on_sighup);
     // Lets work that is ending run to its end.
     void drain();
 

@@ -23,6 +23,7 @@ struct Transaction {
 struct BusCounters {
     std::atomic<std::uint64_t> calls;
     std::atomic<std::uint64_t> bytes;
+    std::atomic<std::uint64_t> interrupts;
 };
 
 enum class BusKind { spi, i2c };
@@ -53,6 +54,8 @@ public:
     std::size_t max_transfer() const { return limits_.buffer_bytes; }
     std::uint32_t clock_hz() const { return clock_hz_; }
     void set_clock(std::uint32_t hz) { clock_hz_ = hz; }
+    std::uint8_t lanes() const { return lanes_; }
+    void set_lanes(std::uint8_t lanes) { lanes_ = lanes; }
 
 protected:
     Bus(BusKind kind, CallLimits limits, BusCounters& counters) : kind_(kind), limits_(limits), counters_(counters) {}
@@ -64,6 +67,7 @@ private:
     CallLimits limits_;
     BusCounters& counters_;
     std::uint32_t clock_hz_ = 0;
+    std::uint8_t lanes_ = 1;
 };
 
 } // namespace eve

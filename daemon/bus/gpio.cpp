@@ -85,6 +85,12 @@ std::unique_ptr<InterruptPin> open_interrupt(const std::string& line)
     return open_line(line, library::request_interrupt);
 }
 
+std::string find_line(const std::string& line)
+{
+    const Location location = locate(line);
+    return fmt::format("{}:{}", location.label, location.offset);
+}
+
 int checked(int result)
 {
     if (result < 0) {

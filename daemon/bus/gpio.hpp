@@ -15,6 +15,9 @@ namespace eve::gpio {
 std::unique_ptr<OutputPin> open_output(const std::string& line);
 std::unique_ptr<InterruptPin> open_interrupt(const std::string& line);
 
+// Throws as those do if the line is not there, but leaves it alone. Returns "LABEL:OFFSET".
+std::string find_line(const std::string& line);
+
 // What differs between the library's versions. Each leaves the reason for a failure in errno.
 namespace library {
 

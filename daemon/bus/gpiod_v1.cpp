@@ -23,14 +23,16 @@ class Interrupt : public InterruptPin {
 public:
     Interrupt(ChipHandle chip, gpiod_line* line) : chip_(std::move(chip)), line_(line) {}
     int fd() const override { return gpiod_line_event_get_fd(line_); }
-    bool is_low() override
+    bool fired() override
     {
+        bool fell = false;
         const timespec no_wait{};
         gpiod_line_event event{};
         while (checked(gpiod_line_event_wait(line_, &no_wait)) > 0) {
             checked(gpiod_line_event_read(line_, &event));
+            fell = true;
         }
-        return checked(gpiod_line_get_value(line_)) == 0;
+        return fell || checked(gpiod_line_get_value(line_)) == 0;
     }
 
 private:

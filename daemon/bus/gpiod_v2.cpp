@@ -28,12 +28,14 @@ class Interrupt : public InterruptPin {
 public:
     Interrupt(Request request, unsigned offset) : request_(std::move(request)), offset_(offset) {}
     int fd() const override { return gpiod_line_request_get_fd(request_.get()); }
-    bool is_low() override
+    bool fired() override
     {
+        bool fell = false;
         while (checked(gpiod_line_request_wait_edge_events(request_.get(), 0)) > 0) {
             checked(gpiod_line_request_read_edge_events(request_.get(), events_.get(), queued_events));
+            fell = true;
         }
-        return checked(gpiod_line_request_get_value(request_.get(), offset_)) == GPIOD_LINE_VALUE_INACTIVE;
+        return fell || checked(gpiod_line_request_get_value(request_.get(), offset_)) == GPIOD_LINE_VALUE_INACTIVE;
     }
 
 private:

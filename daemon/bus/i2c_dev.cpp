@@ -46,8 +46,7 @@ std::unique_ptr<Bus> open_i2c_dev(const std::string& device, std::uint16_t addre
 {
     Fd fd(open(device.c_str(), O_RDWR | O_CLOEXEC));
     if (!fd) {
-        throw_cannot_open(device, "load the i2c-dev module, and on a Raspberry Pi add dtparam=i2c_arm=on to "
-                                  "/boot/firmware/config.txt and reboot");
+        throw_cannot_open(device, BusType::i2c);
     }
     return std::make_unique<I2cDev>(std::move(fd), device, address, counters);
 }

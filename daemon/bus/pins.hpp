@@ -12,9 +12,10 @@ public:
 class InterruptPin {
 public:
     virtual ~InterruptPin() = default;
-    // Readable after a falling edge, until the next is_low().
+    // Readable after a falling edge, until the next fired().
     virtual int fd() const = 0;
-    virtual bool is_low() = 0;
+    // The line is low, or has fallen since the last call.
+    virtual bool fired() = 0;
 };
 
 } // namespace eve

@@ -19,9 +19,7 @@ Fd connect_as(const std::string& path, std::string_view role)
 {
     Fd socket = connect_unix(path);
     if (!socket || !send_all(socket, contents_of(role))) {
-        throw HardwareError(fmt::format("cannot reach the simulator at {0}: {1}; start it with "
-                                        "evesim serve --chip NAME --socket {0}",
-                                        path, error_text()));
+        throw_cannot_open(path, BusType::sim);
     }
     const timeval timeout{.tv_sec = 10, .tv_usec = 0};
     setsockopt(socket.get(), SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout);
@@ -64,7 +62,7 @@ private:
         Bytes payload;
         for (const auto& [write, read] : transactions) {
             append(payload, bytes_of(sim_link::Transaction{static_cast<std::uint32_t>(write.size()),
-                                                           static_cast<std::uint32_t>(read.size()), clock_hz(), 1,
+                                                           static_cast<std::uint32_t>(read.size()), clock_hz(), lanes(),
                                                            i2c_address_}));
             append(payload, write);
         }
@@ -97,17 +95,19 @@ class Interrupt : public InterruptPin {
 public:
     explicit Interrupt(const std::string& path) : socket_(connect_as(path, sim_link::interrupt_role)) {}
     int fd() const override { return socket_.get(); }
-    bool is_low() override
+    bool fired() override
     {
+        bool fell = false;
         std::array<std::uint8_t, 256> levels{};
         ssize_t count = 0;
         while ((count = recv(socket_.get(), levels.data(), levels.size(), MSG_DONTWAIT)) > 0) {
+            fell |= std::ranges::count(std::span(levels).first(count), 0) > 0;
             low_ = levels[count - 1] == 0;
         }
         if (count == 0 || errno != EAGAIN) {
             throw_lost(count == 0 ? ECONNRESET : errno);
         }
-        return low_;
+        return fell || low_;
     }
 
 private:

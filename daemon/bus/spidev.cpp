@@ -11,13 +11,19 @@
 namespace eve {
 namespace {
 
-std::size_t kernel_bufsiz()
+// The kernel accepts a mode with lanes that the controller lacks, and drops them.
+void enable_lanes(const Fd& fd, const WiringConfig& config)
 {
-    // The Pi 3 and 4's driver splits longer transfers.
-    constexpr std::size_t largest_useful = 65532;
-    std::size_t bufsiz = 0;
-    std::ifstream("/sys/module/spidev/parameters/bufsiz") >> bufsiz;
-    return bufsiz == 0 ? 4096 : std::clamp(bufsiz, CallLimits::rounding, largest_useful);
+    const std::uint32_t wanted = config.lanes == 2 ? SPI_TX_DUAL | SPI_RX_DUAL : SPI_TX_QUAD | SPI_RX_QUAD;
+    std::uint32_t mode = 0;
+    ioctl(fd.get(), SPI_IOC_RD_MODE32, &mode);
+    mode |= wanted;
+    if (ioctl(fd.get(), SPI_IOC_WR_MODE32, &mode) != 0 || ioctl(fd.get(), SPI_IOC_RD_MODE32, &mode) != 0 ||
+        (mode & wanted) != wanted) {
+        throw HardwareError(
+            fmt::format("the controller of {} has no {} data lanes, and no Raspberry Pi's has; set bus.lanes to 1",
+                        config.device, config.lanes));
+    }
 }
 
 class Spidev : public Bus {
@@ -35,6 +41,8 @@ private:
         transfer.len = static_cast<std::uint32_t>(length);
         transfer.speed_hz = clock_hz();
         transfer.bits_per_word = 8;
+        transfer.tx_nbits = lanes();
+        transfer.rx_nbits = lanes();
         return transfer;
     }
 
@@ -80,12 +88,22 @@ private:
 
 } // namespace
 
-std::unique_ptr<Bus> open_spidev(const std::string& device, std::unique_ptr<OutputPin> chip_select,
+std::size_t spidev_bufsiz()
+{
+    // The Pi 3 and 4's driver splits longer transfers.
+    constexpr std::size_t largest_useful = 65532;
+    std::size_t bufsiz = 0;
+    std::ifstream("/sys/module/spidev/parameters/bufsiz") >> bufsiz;
+    return bufsiz == 0 ? 4096 : std::clamp(bufsiz, CallLimits::rounding, largest_useful);
+}
+
+std::unique_ptr<Bus> open_spidev(const WiringConfig& config, std::unique_ptr<OutputPin> chip_select,
                                  BusCounters& counters)
 {
+    const std::string& device = config.device;
     Fd fd(open(device.c_str(), O_RDWR | O_CLOEXEC));
     if (!fd) {
-        throw_cannot_open(device, "on a Raspberry Pi, add dtparam=spi=on to /boot/firmware/config.txt and reboot");
+        throw_cannot_open(device, BusType::spi);
     }
     if (flock(fd.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
         throw HardwareError(fmt::format("another eved has {}; stop it first", device));
@@ -96,7 +114,10 @@ std::unique_ptr<Bus> open_spidev(const std::string& device, std::unique_ptr<Outp
         throw HardwareError(
             fmt::format("cannot set SPI mode 0 on {}: {}; bus.device must be a spidev node", device, error_text()));
     }
-    CallLimits limits = CallLimits::spidev(kernel_bufsiz());
+    if (config.lanes > 1) {
+        enable_lanes(fd, config);
+    }
+    CallLimits limits = CallLimits::spidev(spidev_bufsiz());
     if (chip_select) {
         limits.transactions = 1;
     }

@@ -3,6 +3,7 @@
 #include "daemon/bus/gpio.hpp"
 #include "protocol/fd.hpp"
 
+#include <array>
 #include <fmt/core.h>
 
 namespace eve {
@@ -14,17 +15,25 @@ Wiring open_wiring(const WiringConfig& config, BusCounters& counters)
     }
     const auto output = [](const std::string& line) { return line.empty() ? nullptr : gpio::open_output(line); };
     Wiring wiring;
-    wiring.bus = config.type == BusType::spi ? open_spidev(config.device, output(config.chip_select), counters)
+    wiring.bus = config.type == BusType::spi ? open_spidev(config, output(config.chip_select), counters)
                                              : open_i2c_dev(config.device, config.i2c_address.value(), counters);
     wiring.power_down = output(config.power_down);
     wiring.interrupt = config.interrupt.empty() ? nullptr : gpio::open_interrupt(config.interrupt);
     return wiring;
 }
 
-void throw_cannot_open(const std::string& device, std::string_view enable)
+void throw_cannot_open(const std::string& device, BusType type)
 {
+    constexpr std::array how_to_get{
+        "on a Raspberry Pi, add dtparam=spi=on to /boot/firmware/config.txt and reboot",
+        "load the i2c-dev module, and on a Raspberry Pi add dtparam=i2c_arm=on to /boot/firmware/config.txt and reboot",
+        "start the simulator with evesim serve --chip NAME --socket PATH",
+    };
     const int error = errno;
-    const std::string_view remedy = error == ENOENT ? enable : "check bus.device, and that eved's user may open it";
+    const std::string_view remedy =
+        error == ENOENT || error == ECONNREFUSED
+            ? how_to_get.at(static_cast<std::size_t>(type))
+            : "check bus.device, and that this user may open it; on a Raspberry Pi groups spi, i2c and gpio may";
     throw HardwareError(fmt::format("cannot open {}: {}; {}", device, error_text(error), remedy));
 }
 

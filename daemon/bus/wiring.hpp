@@ -21,6 +21,10 @@ struct WiringConfig {
     std::string power_down;
     std::string interrupt;
     std::string chip_select;
+    std::uint8_t lanes = 1;
+    std::optional<int> drive_strength; // of the chip's data outputs, 1 to 4
+
+    bool operator==(const WiringConfig&) const = default;
 };
 
 struct Wiring {
@@ -31,12 +35,13 @@ struct Wiring {
 
 // All throw HardwareError.
 Wiring open_wiring(const WiringConfig& config, BusCounters& counters);
-std::unique_ptr<Bus> open_spidev(const std::string& device, std::unique_ptr<OutputPin> chip_select,
+std::unique_ptr<Bus> open_spidev(const WiringConfig& config, std::unique_ptr<OutputPin> chip_select,
                                  BusCounters& counters);
 std::unique_ptr<Bus> open_i2c_dev(const std::string& device, std::uint16_t address, BusCounters& counters);
 Wiring open_simulator(const WiringConfig& config, BusCounters& counters);
 
-// `enable` says how to make the node appear.
-[[noreturn]] void throw_cannot_open(const std::string& device, std::string_view enable);
+std::size_t spidev_bufsiz();
+// With the reason in errno.
+[[noreturn]] void throw_cannot_open(const std::string& device, BusType type);
 
 } // namespace eve

@@ -134,7 +134,8 @@ const Model& boot_chip(Wiring& wiring, const Panel& panel, BootHints& hints)
     if (!model) {
         throw_no_chip(wiring);
     }
-    hints = {model, clock.crystal};
+    hints.model = model;
+    hints.crystal = clock.crystal;
     return *model;
 }
 

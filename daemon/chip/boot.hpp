@@ -14,6 +14,7 @@ inline constexpr Duration wake_time = 20ms;
 struct BootHints {
     const Model* model = nullptr;
     bool crystal = true;
+    std::optional<std::uint32_t> trim;
 };
 
 // Leaves the bus at its slow clock. Throws HardwareError.

@@ -2,6 +2,7 @@
 
 #include "daemon/chip/list_words.hpp"
 #include "daemon/chip/screenshot.hpp"
+#include "daemon/chip/trim.hpp"
 
 #include <fmt/core.h>
 #include <thread>
@@ -11,10 +12,13 @@ namespace {
 
 constexpr std::uint32_t disp_pin = 0x80;
 constexpr std::uint32_t swap_after_frame = 2;
+constexpr std::uint32_t mute_sound = 0x60;
+constexpr std::uint32_t unmute_sound = 0x61;
 
 const Model& boot_slowly(Wiring& wiring, const ChipConfig& config, BootHints& hints)
 {
     wiring.bus->set_clock(std::min(config.wiring.speed_hz, waking_bus_hz));
+    wiring.bus->set_lanes(1);
     return boot_chip(wiring, config.panel, hints);
 }
 
@@ -38,12 +42,18 @@ Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pau
             config.panel.orientation().transpose, layer_line_clocks(config.panel, clocks_, link_.model())}
 {
     check_fit(config.panel, link_.model());
+    if (link_.model().ft80x() && config.wiring.lanes > 1) {
+        throw HardwareError(fmt::format("the {} has no dual or quad SPI; set bus.lanes to 1", link_.model().name));
+    }
+    const std::uint32_t nominal_hz = clocks_.system_mhz * 1'000'000;
+    link_.write(Reg::frequency, hints.crystal ? nominal_hz : trim_oscillator(link_, nominal_hz, hints.trim));
     read_rom_fonts();
     write_timings();
-    touch_.start();
-    if (wiring.interrupt) {
-        link_.exchange().write(Reg::int_mask, irq::swap | touch_.interrupts()).write(Reg::int_en, 1).run();
-    }
+    use_fast_bus();
+    test_link();
+    set_up_coprocessor();
+    touch_.start(coprocessor_);
+    enable_interrupts(true);
     show_directly(first_list(link_.model()));
     start_scan_out();
     wait_for_swap();
@@ -57,38 +67,76 @@ Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pau
     }
 }
 
-void Chip::use_bus_clock(std::uint32_t most_hz)
+void Chip::use_fast_bus()
 {
-    wiring_.bus->set_clock(std::min(config_.wiring.speed_hz, most_hz));
+    if (config_.wiring.lanes > 1) {
+        link_.write(Reg::spi_width, config_.wiring.lanes / 2);
+        wiring_.bus->set_lanes(config_.wiring.lanes);
+    }
+    wiring_.bus->set_clock(config_.wiring.speed_hz);
 }
 
-// Also tests the link at its full speed, against what was read slowly.
+// For host commands, which the chip hears on one lane only.
+void Chip::use_slow_bus()
+{
+    if (wiring_.bus->lanes() > 1) {
+        link_.write(Reg::spi_width, 0);
+        wiring_.bus->set_lanes(1);
+    }
+    wiring_.bus->set_clock(std::min(config_.wiring.speed_hz, waking_bus_hz));
+}
+
 void Chip::read_rom_fonts()
 {
     const Model& model = link_.model();
     std::uint32_t& address = info_.rom_fonts_address;
     link_.exchange().read(model.rom_font_root(), writable_bytes_of(address)).run();
     info_.rom_fonts.resize(model.last_rom_font - first_rom_font + 1);
-    Bytes slowly(contents_of(info_.rom_fonts).size());
-    if (address < model.rom_start() || address > model.rom_font_root() - slowly.size()) {
+    if (address < model.rom_start() || address > model.rom_font_root() - contents_of(info_.rom_fonts).size()) {
         throw HardwareError(
             fmt::format("the ROM's font pointer reads {:#x}; check MISO, or lower bus.speed_hz", address));
     }
-    link_.exchange().read(address, slowly).run();
-    for (std::size_t i = 0; i < info_.rom_fonts.size(); ++i) {
-        info_.rom_fonts[i] = load<FontMetrics>(ByteView(slowly).subspan(i * sizeof(FontMetrics)));
+    Exchange exchange = link_.exchange();
+    for (std::uint32_t at = address; FontMetrics & font : info_.rom_fonts) {
+        exchange.read(std::exchange(at, at + sizeof font), writable_bytes_of(font));
     }
+    exchange.run();
+}
 
-    use_bus_clock(config_.wiring.speed_hz);
-    if (config_.wiring.speed_hz > waking_bus_hz) {
-        Bytes echoed(slowly.size());
-        link_.exchange().write(0, slowly).read(0, echoed).run();
-        if (echoed != slowly) {
-            throw HardwareError(fmt::format("the {} answers, but data is garbled at {} Hz; lower bus.speed_hz, or "
-                                            "use shorter wires with a ground beside the clock",
-                                            model.name, config_.wiring.speed_hz));
-        }
+void Chip::test_link()
+{
+    if ((config_.wiring.speed_hz > waking_bus_hz || config_.wiring.lanes > 1) && !link_.echoes_noise()) {
+        throw HardwareError(fmt::format("the {} answers, but data is garbled at {} Hz; lower bus.speed_hz, or "
+                                        "use shorter wires with a ground beside the clock",
+                                        link_.model().name, config_.wiring.speed_hz));
     }
+}
+
+// What a coprocessor reset loses.
+void Chip::set_up_coprocessor()
+{
+    if (config_.panel.hsf_width != 0) {
+        coprocessor_.send(std::array{opcode(Command::hsf), static_cast<std::uint32_t>(config_.panel.hsize)});
+        coprocessor_.wait_idle();
+    }
+}
+
+void Chip::enable_interrupts(bool enabled)
+{
+    if (wiring_.interrupt) {
+        std::uint8_t flags = 0;
+        link_.exchange()
+            .write(Reg::int_mask, enabled ? irq::swap | touch_.interrupts() : 0)
+            .write(Reg::int_en, 1)
+            .read(Reg::int_flags, flags)
+            .run();
+    }
+}
+
+void Chip::play(std::uint32_t sound)
+{
+    link_.exchange().write(Reg::sound, sound).write(Reg::play, 1).run();
+    link_.wait_until([&] { return link_.read(Reg::play) == 0; });
 }
 
 void Chip::find_gradient_ramp()
@@ -108,10 +156,9 @@ void Chip::write_timings()
     const Panel& panel = config_.panel;
     Exchange exchange = link_.exchange();
     exchange.write(Reg::pclk, 0)
-        .write(Reg::frequency, clocks_.system_mhz * 1'000'000)
         .write(Reg::hcycle, panel.hcycle)
         .write(Reg::hoffset, panel.hoffset)
-        .write(Reg::hsize, panel.hsize)
+        .write(Reg::hsize, panel.size().width)
         .write(Reg::hsync0, panel.hsync0)
         .write(Reg::hsync1, panel.hsync1)
         .write(Reg::vcycle, panel.vcycle)
@@ -125,9 +172,22 @@ void Chip::write_timings()
         .write(Reg::cspread, panel.cspread ? 1 : 0)
         .write(Reg::pclk_pol, panel.pclk_pol ? 1 : 0)
         .write(Reg::pwm_hz, panel.pwm_hz);
-    if (clocks_.second_pll) {
-        exchange.write(Reg::pclk_freq, panel.pclk_freq).write(Reg::pclk_2x, panel.pclk_2x ? 1 : 0);
+    if (clocks_.pclk_freq != 0) {
+        exchange.write(Reg::pclk_freq, clocks_.pclk_freq).write(Reg::pclk_2x, clocks_.pclk_2x ? 1 : 0);
     }
+    if (panel.output_bits != 0) {
+        exchange.write(Reg::outbits, 0b001'001'001 * (panel.output_bits % 8));
+    }
+    if (link_.model().has(Reg::adaptive_framerate)) {
+        // The datasheet's modes have one or the other.
+        exchange.write(Reg::adaptive_framerate, panel.adaptive_framerate && panel.adaptive_hcycle_max == 0 ? 1 : 0);
+    }
+    if (panel.adaptive_hcycle_max != 0) {
+        exchange.write(Reg::ah_hcycle_max, panel.adaptive_hcycle_max);
+    }
+    const std::uint32_t strengths = (panel.strong_drive ? 0x10U : 0) | (config_.wiring.drive_strength.value_or(1) - 1)
+                                                                           << 2U;
+    exchange.write(Reg::gpio, (link_.read(Reg::gpio) & ~0x1cU & ~disp_pin) | strengths);
     exchange.run();
 }
 
@@ -182,7 +242,8 @@ Chip::Reading Chip::poll(bool with_swap, bool with_touch)
     if (!touch.fingers.empty()) {
         require_answer();
     }
-    return {std::move(touch), with_swap && coprocessor_.note_read_pointer(read_pointer) && (swap & 3U) == 0};
+    const bool drained = with_swap && coprocessor_.note_read_pointer(read_pointer);
+    return {std::move(touch), drained, drained && (swap & 3U) == 0};
 }
 
 void Chip::check_health()
@@ -208,8 +269,9 @@ void Chip::recover_coprocessor()
 {
     require_answer();
     coprocessor_.reset();
+    set_up_coprocessor();
     if (link_.model().generation >= Generation::eve3 &&
-        link_.read(Reg::hsize) == static_cast<std::uint32_t>(config_.panel.hsize)) {
+        link_.read(Reg::hsize) == static_cast<std::uint32_t>(config_.panel.size().width)) {
         // Some faults stop the pixel clock.
         link_.write(Reg::pclk, clocks_.pclk);
     }
@@ -242,7 +304,14 @@ Bytes Chip::screenshot()
 void Chip::suspend(HostCommand how)
 {
     stop_scan_out();
-    use_bus_clock(waking_bus_hz);
+    // Brings the audio output down gently; stopping its clock would pop.
+    play(mute_sound);
+    // So that only a finger pulls INT_N from now on.
+    enable_interrupts(false);
+    use_slow_bus();
+    if (wiring_.interrupt) {
+        wiring_.interrupt->fired();
+    }
     send_host_command(*wiring_.bus, how);
 }
 
@@ -250,11 +319,13 @@ void Chip::resume()
 {
     send_host_command(*wiring_.bus, HostCommand::active);
     std::this_thread::sleep_for(wake_time + 5ms);
-    if (link_.read(Reg::hsize) != static_cast<std::uint32_t>(config_.panel.hsize) ||
+    if (link_.read(Reg::hsize) != static_cast<std::uint32_t>(config_.panel.size().width) ||
         link_.read(Reg::pwm_duty) != (config_.panel.backlight_inverted ? full_backlight_duty : 0)) {
         throw HardwareError("the chip lost its settings while it slept; check its power supply and cable");
     }
-    use_bus_clock(config_.wiring.speed_hz);
+    use_fast_bus();
+    enable_interrupts(true);
+    play(unmute_sound);
     start_scan_out();
 }
 

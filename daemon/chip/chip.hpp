@@ -13,7 +13,15 @@ struct ChipConfig {
     WiringConfig wiring;
     Panel panel;
     TouchConfig touch;
+
+    bool operator==(const ChipConfig&) const = default;
 };
+
+// From STANDBY and SLEEP.
+inline bool wakes_by_touch(const ChipConfig& config, const Model& model)
+{
+    return config.touch.enabled && !config.wiring.interrupt.empty() && !model.ft80x();
+}
 
 inline constexpr std::uint32_t full_backlight_duty = 128;
 
@@ -32,7 +40,8 @@ public:
 
     struct Reading {
         TouchSample touch;
-        bool swapped; // everything sent has been carried out, and no swap is pending
+        bool drained; // the FIFO is empty
+        bool swapped; // and no swap is pending
     };
     // One bus call. Reading touch releases INT_N.
     Reading poll(bool with_swap, bool with_touch);
@@ -51,7 +60,12 @@ public:
     void power_down();
 
 private:
-    void use_bus_clock(std::uint32_t most_hz);
+    void use_fast_bus();
+    void use_slow_bus();
+    void test_link();
+    void set_up_coprocessor();
+    void enable_interrupts(bool enabled);
+    void play(std::uint32_t sound);
     void read_rom_fonts();
     void find_gradient_ramp();
     void write_timings();

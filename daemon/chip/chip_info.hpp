@@ -19,6 +19,12 @@ struct ChipInfo {
     std::uint32_t rom_fonts_address = 0;
     std::vector<FontMetrics> rom_fonts; // from font 16 on
 
+    // Frames that were made for the one are good for the other.
+    bool suits(const ChipInfo& other) const
+    {
+        return model == other.model && screen == other.screen && scans_columns == other.scans_columns &&
+               line_clocks == other.line_clocks;
+    }
     const FontMetrics& rom_font(std::uint32_t number) const { return rom_fonts.at(number - first_rom_font); }
 };
 

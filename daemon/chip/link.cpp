@@ -1,5 +1,7 @@
 #include "daemon/chip/link.hpp"
 
+#include <random>
+
 namespace eve {
 namespace {
 
@@ -58,11 +60,22 @@ std::uint32_t Link::read(Reg reg) const
     return value;
 }
 
+bool Link::echoes_noise() const
+{
+    Bytes sent(4000);
+    std::ranges::generate(sent, [random = std::minstd_rand(bus_.clock_hz())]() mutable {
+        return static_cast<std::uint8_t>(random() >> 8U);
+    });
+    Bytes echoed(sent.size());
+    exchange().write(0, sent).read(0, echoed).run();
+    return echoed == sent;
+}
+
 std::size_t Link::piece_bytes() const
 {
     // On a slow bus, smaller pieces than this would be mostly addresses.
     constexpr std::size_t least = 124;
-    const std::size_t in_two_ms = bus_.clock_hz() / 8 / 500;
+    const std::size_t in_two_ms = bus_.clock_hz() * bus_.lanes() / 8 / 500;
     return std::min(std::max(in_two_ms, least), bus_.max_transfer() - address_bytes) / 4 * 4;
 }
 

@@ -48,6 +48,9 @@ public:
     std::uint32_t read(Reg reg) const;
     void write(Reg reg, std::uint32_t value) const { exchange().write(reg, value).run(); }
 
+    // Writes to the start of RAM_G, and reads that back.
+    bool echoes_noise() const;
+
     // How much to move between pauses: one transfer, of about 2 ms at most. A multiple of 4.
     std::size_t piece_bytes() const;
     void pause(Duration duration = {}) const { pause_(duration); }

@@ -20,7 +20,38 @@ constexpr std::array<Orientation, 8> rotate_register_orientations{{
     {true, true, true},
 }};
 
+double pll_pixel_hz(std::uint32_t setting)
+{
+    return 6e6 * bits(setting, 4, 6) / bits(setting, 0, 4);
+}
+
+// The PLL runs at 12 MHz times its multiplier, up to 228 MHz, and must be told its range.
+std::uint32_t nearest_pll_setting(double pixel_hz)
+{
+    std::uint32_t best = 0x22;
+    for (std::uint32_t multiplier = 2; multiplier <= 19; ++multiplier) {
+        const auto range = static_cast<std::uint32_t>(std::bit_width(12 * multiplier / 40));
+        for (std::uint32_t divider = 1; divider <= 15; ++divider) {
+            const std::uint32_t setting = range << 10U | multiplier << 4U | divider;
+            if (pll_pixel_hz(setting) <= 96e6 &&
+                std::abs(pll_pixel_hz(setting) - pixel_hz) < std::abs(pll_pixel_hz(best) - pixel_hz)) {
+                best = setting;
+            }
+        }
+    }
+    return best;
+}
+
 } // namespace
+
+double wanted_pixel_hz(const Panel& panel)
+{
+    if (panel.pixel_hz != 0) {
+        return panel.pixel_hz;
+    }
+    return panel.pclk == 1 && panel.pclk_freq != 0 ? pll_pixel_hz(panel.pclk_freq)
+                                                   : 1e6 * panel.sysclk_mhz / panel.pclk;
+}
 
 std::uint32_t Panel::rotate_register() const
 {
@@ -42,15 +73,14 @@ Clocks clocks_for(const Panel& panel, const Model& model)
     } else {
         clocks.system_mhz = model.generation >= Generation::eve3 && panel.sysclk_mhz == 72 ? 72 : 60;
     }
-    const bool wants_second_pll = panel.pclk == 1 && bits(panel.pclk_freq, 0, 4) != 0;
-    const double wanted_hz = wants_second_pll ? 6e6 * bits(panel.pclk_freq, 4, 6) / bits(panel.pclk_freq, 0, 4)
-                                              : 1e6 * panel.sysclk_mhz / panel.pclk;
-    clocks.second_pll = wants_second_pll && model.generation == Generation::eve4;
-    if (clocks.second_pll) {
+    const double wanted_hz = wanted_pixel_hz(panel);
+    if (model.generation == Generation::eve4 && (panel.pixel_hz != 0 || (panel.pclk == 1 && panel.pclk_freq != 0))) {
         clocks.pclk = 1;
-        clocks.pixel_hz = wanted_hz;
+        clocks.pclk_freq = panel.pixel_hz != 0 ? nearest_pll_setting(wanted_hz) : panel.pclk_freq;
+        clocks.pixel_hz = pll_pixel_hz(clocks.pclk_freq);
+        clocks.pclk_2x = panel.pclk_2x || clocks.pixel_hz >= 1e6 * clocks.system_mhz;
     } else {
-        const long least = model.generation == Generation::eve4 || panel.pclk > 1 ? 2 : 1;
+        const long least = model.generation < Generation::eve4 && panel.pclk == 1 && panel.pclk_freq == 0 ? 1 : 2;
         clocks.pclk =
             static_cast<std::uint32_t>(std::clamp(std::lround(1e6 * clocks.system_mhz / wanted_hz), least, 255L));
         clocks.pixel_hz = 1e6 * clocks.system_mhz / clocks.pclk;
@@ -66,7 +96,7 @@ Duration frame_period(const Panel& panel, const Clocks& clocks)
 std::uint32_t layer_line_clocks(const Panel& panel, const Clocks& clocks, const Model& model)
 {
     const double line = panel.hcycle * 1e6 * clocks.system_mhz / clocks.pixel_hz * panel.line_budget / 100;
-    return static_cast<std::uint32_t>(std::max(line - panel.hsize / (model.ft80x() ? 4.0 : 16.0) - 3, 0.0));
+    return static_cast<std::uint32_t>(std::max(line - panel.size().width / (model.ft80x() ? 4.0 : 16.0) - 3, 0.0));
 }
 
 void check_fit(const Panel& panel, const Model& model)
@@ -75,6 +105,18 @@ void check_fit(const Panel& panel, const Model& model)
         throw HardwareError(fmt::format("the chip is an {0}, which drives {1}x{1} pixels at most, but the panel is "
                                         "set to {2}x{3}; choose the module's own panel.preset",
                                         model.name, model.max_screen_size(), panel.hsize, panel.vsize));
+    }
+    const Clocks clocks = clocks_for(panel, model);
+    if (model.generation < Generation::eve4 && (panel.hsf_width != 0 || panel.adaptive_hcycle_max != 0)) {
+        throw HardwareError(fmt::format(
+            "the {} has no HSF or adaptive HSYNC; remove panel.hsf_width and panel.adaptive_hcycle_max", model.name));
+    }
+    if (panel.hsf_width != 0 && (clocks.pclk_freq == 0 || clocks.pclk_2x)) {
+        throw HardwareError("panel.hsf_width needs panel.pixel_clock or panel.pclk_freq, below the system clock");
+    }
+    if (clocks.pclk_2x && (panel.hsize | panel.hcycle | panel.hoffset | panel.hsync0 | panel.hsync1) % 2 != 0) {
+        throw HardwareError(
+            "at this pixel clock the chip sends two pixels at a time, so all horizontal timings must be even");
     }
     if (model.ft80x() && panel.rotate_register() > 1) {
         throw HardwareError(fmt::format(

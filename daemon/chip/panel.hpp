@@ -11,16 +11,24 @@ namespace eve {
 
 struct Panel {
     std::string preset;
+    std::string expected_chips; // as the preset lists them
     // Named after their registers.
     int hsize = 0, hcycle = 0, hoffset = 0, hsync0 = 0, hsync1 = 0;
     int vsize = 0, vcycle = 0, voffset = 0, vsync0 = 0, vsync1 = 0;
     int pclk = 0; // divides sysclk_mhz; 1 on BT817/8 selects pclk_freq
     int pclk_freq = 0;
     bool pclk_2x = false;
+    std::uint32_t pixel_hz = 0; // in place of the three above
     bool pclk_pol = false;
     int swizzle = 0;
     bool cspread = false;
     bool dither = true;
+    int output_bits = 0; // for each colour; 0 leaves the chip's own
+    bool strong_drive = false;
+    bool adaptive_framerate = true;
+    int adaptive_hcycle_max = 0;
+    int hsf_width = 0; // the width that is rendered, and then filtered down to hsize
+    int width_mm = 0, height_mm = 0;
     int pwm_hz = 250;
     bool backlight_inverted = false;
     int sysclk_mhz = 60;
@@ -29,7 +37,9 @@ struct Panel {
     int rotation = 0;            // degrees clockwise
     bool mirror = false;
 
-    Size size() const { return {hsize, vsize}; }
+    bool operator==(const Panel&) const = default;
+    // As the chip renders it.
+    Size size() const { return {hsf_width != 0 ? hsf_width : hsize, vsize}; }
     // From the coordinates that clients and users see to the panel's own.
     Orientation orientation() const;
     Size screen() const { return orientation().apply(size()); }
@@ -39,10 +49,13 @@ struct Panel {
 struct Clocks {
     int system_mhz;
     std::uint32_t pclk;
-    bool second_pll;
+    std::uint32_t pclk_freq; // 0 unless the second PLL is in use
+    bool pclk_2x;
     double pixel_hz;
 };
 
+// The pixel clock that the settings ask for.
+double wanted_pixel_hz(const Panel& panel);
 // A preset also serves a chip of another generation: the divider is scaled to keep the pixel clock.
 Clocks clocks_for(const Panel& panel, const Model& model);
 Duration frame_period(const Panel& panel, const Clocks& clocks);

@@ -7,7 +7,7 @@ Bytes read_screen(const Link& link, const Panel& panel)
     const Size screen = panel.screen();
     const Orientation orientation = panel.orientation();
     Bytes rgb(3 * screen.width * screen.height);
-    Bytes bgra(4 * panel.hsize);
+    Bytes bgra(4 * panel.size().width);
     const auto rendered = [&] {
         std::uint64_t busy = 0;
         link.exchange().read(Reg::busybits, busy).run();
@@ -23,7 +23,7 @@ Bytes read_screen(const Link& link, const Panel& panel)
             throw HardwareError("the chip does not finish rendering a line for a screenshot");
         }
         link.exchange().write(Reg::bist_en, 1).read(link.model().ram_screenshot(), bgra).write(Reg::bist_en, 0).run();
-        for (int x = 0; x < panel.hsize; ++x) {
+        for (int x = 0; x < panel.size().width; ++x) {
             const Point seen = orientation.undo({x, y}, screen);
             std::reverse_copy(&bgra[4 * x], &bgra[4 * x + 3], &rgb[3 * (seen.y * screen.width + seen.x)]);
         }

@@ -29,8 +29,41 @@ void add_if_touched(TouchSample& sample, PackedPoint point)
 
 } // namespace
 
-void TouchEngine::start() const
+// The engine reads REG_TOUCH_CONFIG only as it leaves reset.
+void TouchEngine::choose_controller(Coprocessor& coprocessor) const
 {
+    constexpr std::uint32_t hold_touch_engine = 2;
+    const bool goodix = config_.controller == TouchController::goodix;
+    const std::uint32_t setting = goodix ? config_.i2c_address.value_or(0x5d) << 4U
+                                         : config_.i2c_address.value_or(0x38) << 4U | (config_.i2c_address ? 0 : 1);
+    if (config_.needs_patch(link_.model())) {
+        coprocessor.send(config_.patch);
+        coprocessor.wait_idle();
+        link_.write(Reg::touch_oversample, 15);
+    }
+    link_.exchange().write(Reg::cpureset, hold_touch_engine).write(Reg::touch_config, setting).run();
+
+    const std::uint32_t directions = link_.read(Reg::gpiox_dir);
+    if (config_.reset_gpio) {
+        const std::uint32_t pin = 1U << *config_.reset_gpio;
+        link_.exchange().write(Reg::gpiox, link_.read(Reg::gpiox) & ~pin).write(Reg::gpiox_dir, directions | pin).run();
+    }
+    link_.pause(1ms);
+    link_.write(Reg::cpureset, 0);
+    // The GT911's 55 ms are enough for one finger only.
+    link_.pause(goodix ? 110ms : 10ms);
+    link_.write(Reg::gpiox_dir, directions);
+}
+
+void TouchEngine::start(Coprocessor& coprocessor) const
+{
+    const Model& model = link_.model();
+    const bool is_default =
+        config_.controller == TouchController::focaltech && !config_.i2c_address && !config_.reset_gpio;
+    const bool lacks_patch = config_.needs_patch(model) && config_.patch.empty();
+    if (config_.enabled && model.capacitive && !model.ft80x() && !is_default && !lacks_patch) {
+        choose_controller(coprocessor);
+    }
     constexpr std::uint32_t off = 0;
     constexpr std::uint32_t continuous = 3;
     constexpr std::uint32_t five_fingers = 0;

@@ -10,7 +10,9 @@ Point to_screen(Point raw, const Calibration& calibration, const Panel& panel)
     const auto pixel = [](double value, int size) {
         return static_cast<int>(std::lround(std::clamp(value, 0.0, size - 1.0)));
     };
-    const Point on_panel{pixel(a * raw.x + b * raw.y + c, panel.hsize), pixel(d * raw.x + e * raw.y + f, panel.vsize)};
+    const Size rendered = panel.size();
+    const Point on_panel{pixel((a * raw.x + b * raw.y + c) * rendered.width / panel.hsize, rendered.width),
+                         pixel(d * raw.x + e * raw.y + f, rendered.height)};
     return panel.orientation().undo(on_panel, panel.screen());
 }
 

@@ -6,12 +6,14 @@
 
 namespace eve {
 
-UinputTouchscreen::UinputTouchscreen(Size screen, int fingers, bool with_pressure) : with_pressure_(with_pressure)
+UinputTouchscreen::UinputTouchscreen(const Shape& shape) : with_pressure_(shape.with_pressure)
 {
+    const auto [screen, millimetres, fingers, with_pressure] = shape;
     const CHandle<libevdev, libevdev_free> description(libevdev_new());
-    const auto add_axis = [&](unsigned code, int maximum) {
+    const auto add_axis = [&](unsigned code, int maximum, int length_mm = 0) {
         input_absinfo range{};
         range.maximum = maximum;
+        range.resolution = length_mm == 0 ? 0 : (maximum + 1 + length_mm / 2) / length_mm;
         libevdev_enable_event_code(description.get(), EV_ABS, code, &range);
     };
     libevdev_set_name(description.get(), "eved touchscreen");
@@ -19,12 +21,12 @@ UinputTouchscreen::UinputTouchscreen(Size screen, int fingers, bool with_pressur
     libevdev_enable_property(description.get(), INPUT_PROP_DIRECT);
     // BTN_LEFT would make it a mouse, and BTN_TOOL_FINGER a touchpad.
     libevdev_enable_event_code(description.get(), EV_KEY, BTN_TOUCH, nullptr);
-    add_axis(ABS_X, screen.width - 1);
-    add_axis(ABS_Y, screen.height - 1);
+    add_axis(ABS_X, screen.width - 1, millimetres.width);
+    add_axis(ABS_Y, screen.height - 1, millimetres.height);
     add_axis(ABS_MT_SLOT, fingers - 1);
     add_axis(ABS_MT_TRACKING_ID, 0xffff);
-    add_axis(ABS_MT_POSITION_X, screen.width - 1);
-    add_axis(ABS_MT_POSITION_Y, screen.height - 1);
+    add_axis(ABS_MT_POSITION_X, screen.width - 1, millimetres.width);
+    add_axis(ABS_MT_POSITION_Y, screen.height - 1, millimetres.height);
     if (with_pressure) {
         add_axis(ABS_PRESSURE, max_pressure);
         add_axis(ABS_MT_PRESSURE, max_pressure);

@@ -10,8 +10,17 @@ namespace eve {
 
 class UinputTouchscreen {
 public:
+    struct Shape {
+        Size pixels;
+        Size millimetres; // 0 if unknown
+        int fingers;
+        bool with_pressure;
+
+        bool operator==(const Shape&) const = default;
+    };
+
     // Throws std::runtime_error with the cause and the remedy.
-    UinputTouchscreen(Size screen, int fingers, bool with_pressure);
+    explicit UinputTouchscreen(const Shape& shape);
 
     void report(const std::vector<Contact>& contacts);
 

@@ -27,6 +27,9 @@ public:
     virtual void remove_layer(LayerId id) = 0;
 
     virtual void take_screenshot(std::function<void(Picture)> done) = 0;
+    // `done` gets what went wrong, or nothing. Dropping the handle cancels the run. Throws a Refusal if it cannot
+    // start.
+    virtual std::shared_ptr<void> calibrate(Duration timeout, std::function<void(std::string)> done) = 0;
     virtual std::string status_json() const = 0;
 };
 

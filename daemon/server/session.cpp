@@ -179,6 +179,9 @@ private:
                 payload = co_await change_layer(request);
             } else if (request.header.type == wire::Type::screenshot) {
                 payload = co_await take_screenshot();
+            } else if (request.header.type == wire::Type::calibrate) {
+                co_await calibrate(load<wire::Calibrate>(request.payload).timeout_ms * 1ms);
+                append(payload, bytes_of(wire::Done{}));
             } else if (request.header.type == wire::Type::status) {
                 append(payload, bytes_of(wire::Done{}));
                 append(payload, contents_of(backend_.status_json()));
@@ -265,18 +268,49 @@ private:
         }
     }
 
-    awaitable<Bytes> take_screenshot()
+    void require_admin(std::string_view what) const
     {
         if (!peer_.is_admin) {
-            refuse(wire::Error::denied, "screenshots are for root and group eved-admin");
+            refuse(wire::Error::denied, "{} for root and group eved-admin", what);
         }
-        const auto picture = std::make_shared<std::optional<Picture>>();
-        backend_.take_screenshot([self = weak_from_this(), picture](Picture taken) {
-            *picture = std::move(taken);
+    }
+
+    // A callback that fills `slot` and wakes the session, if that still lives.
+    template <typename T>
+    std::function<void(T)> filler(std::shared_ptr<std::optional<T>> slot)
+    {
+        return [self = weak_from_this(), slot = std::move(slot)](T value) {
+            if (!*slot) {
+                *slot = std::move(value);
+            }
             if (const auto session = self.lock()) {
                 session->changed_.cancel();
             }
-        });
+        };
+    }
+
+    awaitable<void> calibrate(Duration timeout)
+    {
+        require_admin("calibration is");
+        const auto problem = std::make_shared<std::optional<std::string>>();
+        const auto finish = filler(problem);
+        const std::shared_ptr<void> run = backend_.calibrate(timeout, finish);
+        // The connection's end cancels it, and so does another request.
+        socket_.async_wait(asio::socket_base::wait_read,
+                           [finish](boost::system::error_code) { finish("it was cancelled"); });
+        while (!*problem) {
+            co_await wait_for_change();
+        }
+        if (!(*problem)->empty()) {
+            refuse(wire::Error::failed, "calibration failed: {}; the old one stays", **problem);
+        }
+    }
+
+    awaitable<Bytes> take_screenshot()
+    {
+        require_admin("screenshots are");
+        const auto picture = std::make_shared<std::optional<Picture>>();
+        backend_.take_screenshot(filler(picture));
         while (!*picture && socket_.is_open()) {
             co_await wait_for_change();
         }

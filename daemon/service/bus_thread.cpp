@@ -32,9 +32,12 @@ void BusContext::turn_down_requests(const std::string& reason)
     report_power_reached();
 }
 
-BusThread::BusThread(EventLoop& loop, BusListener& listener, ChipConfig config)
-    : config_(std::move(config)), context_(loop, listener, mailbox_), thread_([this] { run(); })
+BusThread::BusThread(EventLoop& loop, BusListener& listener, const ChipConfig& config)
+    : context_(loop, listener, mailbox_)
 {
+    change([&](Wishes& wishes) { wishes.config = std::make_shared<const ChipConfig>(config); });
+    context_.collect();
+    thread_ = std::thread([this] { run(); });
 }
 
 BusThread::~BusThread()
@@ -52,19 +55,28 @@ void BusThread::run()
     constexpr Duration retry_time = 400ms;
     while (!context_.wishes.stop) {
         try {
-            Wiring wiring = open_wiring(config_.wiring, counters_);
-            while (!context_.wishes.stop) {
-                Driver(wiring, config_, hints, context_).run();
-                while (!context_.wishes.stop && context_.wishes.power == PowerState::off) {
-                    context_.turn_down_requests("the display is off; turn it on first");
-                    context_.wait(no_deadline, -1, true);
-                    context_.collect();
-                }
-            }
+            drive(hints);
         } catch (const HardwareError& error) {
             context_.report(&BusListener::chip_failed, std::string(error.what()));
             const Time now = Clock::now();
             idle(now - std::exchange(last_failure, now) > 5 * retry_time ? now : now + retry_time, error.what());
+        }
+    }
+}
+
+// Until eved stops or the settings change.
+void BusThread::drive(BootHints& hints)
+{
+    const Wishes& wishes = context_.wishes;
+    const std::shared_ptr<const ChipConfig> config = wishes.config;
+    const auto goes_on = [&] { return !wishes.stop && wishes.config == config; };
+    Wiring wiring = open_wiring(config->wiring, context_.counters);
+    while (goes_on()) {
+        Driver(wiring, *config, hints, context_).run();
+        while (goes_on() && wishes.power == PowerState::off) {
+            context_.turn_down_requests("the display is off; turn it on first");
+            context_.wait(no_deadline, -1, true);
+            context_.collect();
         }
     }
 }

@@ -31,6 +31,7 @@ public:
     void turn_down_requests(const std::string& reason);
 
     Wishes wishes;
+    BusCounters counters{};
 
 private:
     EventLoop& loop_;
@@ -41,21 +42,20 @@ private:
 
 class BusThread {
 public:
-    BusThread(EventLoop& loop, BusListener& listener, ChipConfig config);
+    BusThread(EventLoop& loop, BusListener& listener, const ChipConfig& config);
     BusThread(const BusThread&) = delete;
     BusThread& operator=(const BusThread&) = delete;
     // Leaves the panel dark.
     ~BusThread();
 
     void change(const std::function<void(Wishes&)>& edit) { mailbox_.change(edit); }
-    const BusCounters& counters() const { return counters_; }
+    const BusCounters& counters() const { return context_.counters; }
 
 private:
     void run();
+    void drive(BootHints& hints);
     void idle(Time until, const std::string& reason);
 
-    ChipConfig config_;
-    BusCounters counters_{};
     Mailbox mailbox_;
     BusContext context_;
     std::thread thread_;

@@ -1,16 +1,18 @@
 #include "daemon/service/config.hpp"
 
 #include "daemon/service/panel_settings.hpp"
+#include "daemon/service/presets.hpp"
+#include "protocol/fd.hpp"
 #include "protocol/text_file.hpp"
 
 #include <filesystem>
 #include <fmt/core.h>
+#include <fstream>
 #include <map>
+#include <ranges>
 
 namespace eve {
 namespace {
-
-constexpr const char* default_file = "/etc/eved/eved.conf";
 
 using Apply = void (*)(Config&, const Setting&);
 
@@ -27,6 +29,25 @@ Uinput uinput_mode(const Setting& setting)
     return setting.boolean() ? Uinput::yes : Uinput::no;
 }
 
+constexpr Duration longest_idle = 24h * 30;
+
+std::vector<std::uint32_t> read_patch(const Setting& setting)
+{
+    std::ifstream file(setting.text(), std::ios::binary);
+    std::string bytes(16384, '\0');
+    bytes.resize(file.read(bytes.data(), std::ssize(bytes)).gcount());
+    if (!file.is_open()) {
+        setting.fail(fmt::format("cannot read {}: {}", setting.value, error_text()));
+    }
+    if (!file.eof() || !is_command(load<std::uint32_t>(contents_of(bytes)))) {
+        setting.fail(fmt::format(
+            "{} is not the patch; it must hold the bytes of Bridgetek's AN_336 array, not their text", setting.value));
+    }
+    std::vector<std::uint32_t> words;
+    append_words(words, contents_of(bytes));
+    return words;
+}
+
 const std::map<std::string, Apply>& keys()
 {
     using C = Config&;
@@ -37,6 +58,9 @@ const std::map<std::string, Apply>& keys()
         {"bus.speed_hz", [](C c, S s) { c.chip.wiring.speed_hz = s.hertz(10'000, 30'000'000); }},
         {"bus.address",
          [](C c, S s) { c.chip.wiring.i2c_address = static_cast<std::uint16_t>(s.integer(0x20, 0x27)); }},
+        {"bus.lanes",
+         [](C c, S s) { c.chip.wiring.lanes = static_cast<std::uint8_t>(1U << s.choice({"1", "2", "4"})); }},
+        {"bus.drive_strength", [](C c, S s) { c.chip.wiring.drive_strength = s.integer(1, 4); }},
         {"gpio.power_down", [](C c, S s) { c.chip.wiring.power_down = gpio_line(s); }},
         {"gpio.interrupt", [](C c, S s) { c.chip.wiring.interrupt = gpio_line(s); }},
         {"gpio.chip_select", [](C c, S s) { c.chip.wiring.chip_select = gpio_line(s); }},
@@ -44,7 +68,22 @@ const std::map<std::string, Apply>& keys()
         {"touch.uinput", [](C c, S s) { c.uinput = uinput_mode(s); }},
         {"touch.threshold", [](C c, S s) { c.chip.touch.resistance_threshold = s.integer(1, 65535); }},
         {"touch.calibration", [](C c, S s) { std::ranges::copy(s.numbers(6), c.calibration.begin()); }},
-        {"backlight.brightness", [](C c, S s) { c.brightness = s.integer(0, 100); }},
+        {"touch.fingers", [](C c, S s) { c.chip.touch.fingers = s.integer(1, max_fingers); }},
+        {"touch.controller",
+         [](C c, S s) { c.chip.touch.controller = static_cast<TouchController>(s.choice({"focaltech", "goodix"})); }},
+        {"touch.address", [](C c, S s) { c.chip.touch.i2c_address = s.integer(0x08, 0x77); }},
+        {"touch.reset_gpio",
+         [](C c, S s) {
+             c.chip.touch.reset_gpio = gpio_line(s).empty() ? std::nullopt : std::optional(s.integer(0, 3));
+         }},
+        {"touch.patch_file", [](C c, S s) { c.chip.touch.patch = read_patch(s); }},
+        {"touch.source", [](C c, S s) { c.touch_source = lower_case(s.value) == "chip" ? "" : s.text(); }},
+        {"backlight.brightness", [](C c, S s) { c.power.first_brightness = s.integer(0, 100); }},
+        {"backlight.fade_time", [](C c, S s) { c.power.fade_time = s.duration(10s); }},
+        {"power.dim_after", [](C c, S s) { c.power.dim_after = s.duration(longest_idle); }},
+        {"power.dim_to", [](C c, S s) { c.power.dim_to = s.integer(0, 100); }},
+        {"power.blank_after", [](C c, S s) { c.power.blank_after = s.duration(longest_idle); }},
+        {"power.sleep_after", [](C c, S s) { c.power.sleep_after = s.duration(longest_idle); }},
         {"server.socket", [](C c, S s) { c.socket = s.text(); }},
         {"server.state_dir", [](C c, S s) { c.state_dir = s.text(); }},
         {"dbus.bus", [](C c, S s) { c.dbus = static_cast<DbusBus>(s.choice({"system", "session", "none"})); }},
@@ -54,25 +93,20 @@ const std::map<std::string, Apply>& keys()
 
 std::vector<Setting> gather(const ConfigSources& sources)
 {
-    const std::string file = sources.file.value_or(default_file);
-    std::vector<std::string> paths;
-    std::error_code error;
-    for (const auto& entry : std::filesystem::directory_iterator(file + ".d", error)) {
-        if (lower_case(entry.path().extension().string()) == ".conf" &&
-            !entry.path().filename().string().starts_with('.')) {
-            paths.push_back(entry.path());
-        }
-    }
-    std::ranges::sort(paths);
-    if (sources.file || std::filesystem::exists(file, error) || error) {
-        paths.insert(paths.begin(), file);
-    }
-
+    const std::string file = sources.main_file();
     std::vector<Setting> settings;
-    for (const std::string& path : paths) {
-        std::ranges::move(read_ini_file(path), std::back_inserter(settings));
+    if (std::error_code error; sources.file || std::filesystem::exists(file, error) || error) {
+        settings = read_ini_file(file);
     }
+    std::ranges::move(read_ini_directory(file + ".d"), std::back_inserter(settings));
     std::ranges::transform(sources.overrides, std::back_inserter(settings), parse_override);
+
+    // The preset's settings go first, so that all others win.
+    const auto last_first = settings | std::views::reverse;
+    if (const auto choice = std::ranges::find(last_first, "panel.preset", &Setting::name); choice != last_first.end()) {
+        const std::vector<Setting> preset = find_preset(load_presets(file), *choice).settings;
+        settings.insert(settings.begin(), preset.begin(), preset.end());
+    }
     return settings;
 }
 
@@ -102,6 +136,10 @@ void complete(WiringConfig& wiring)
     if (wiring.device.empty()) {
         wiring.device = wiring.type == BusType::spi ? "/dev/spidev0.0" : "/dev/i2c-1";
     }
+    if (wiring.lanes > 1 && (wiring.i2c_address || wiring.power_down.empty())) {
+        throw ConfigError(
+            "bus.lanes above 1 needs SPI and gpio.power_down: after a crash only PD_N gets the chip back to one lane");
+    }
     // The chip takes 30 MHz, but jumper wires often do not.
     if (wiring.speed_hz == 0) {
         wiring.speed_hz = wiring.i2c_address ? 100'000 : 15'000'000;
@@ -126,6 +164,10 @@ Config load_config(const ConfigSources& sources)
     }
     config.chip.panel = make_panel(for_panel);
     complete(config.chip.wiring);
+    if (!config.chip.touch.enabled) {
+        config.touch_source.clear();
+    }
+    config.chip.touch.enabled &= config.touch_source.empty();
     return config;
 }
 

@@ -3,6 +3,7 @@
 
 #include "daemon/chip/chip.hpp"
 #include "daemon/input/contacts.hpp"
+#include "daemon/power/policy.hpp"
 #include "daemon/service/settings.hpp"
 
 namespace eve {
@@ -14,7 +15,8 @@ struct Config {
     ChipConfig chip;
     Calibration calibration = uncalibrated;
     Uinput uinput = Uinput::automatic;
-    std::uint32_t brightness = 100;
+    std::string touch_source; // an evdev node, in place of the chip's touch engine
+    PowerConfig power;
     std::string socket = wire::default_socket;
     std::string state_dir = "/var/lib/eved";
     DbusBus dbus = DbusBus::system;
@@ -23,6 +25,8 @@ struct Config {
 struct ConfigSources {
     std::optional<std::string> file;
     std::vector<std::string> overrides;
+
+    std::string main_file() const { return file.value_or("/etc/eved/eved.conf"); }
 };
 
 // Throws ConfigError.

@@ -40,6 +40,7 @@ int DbusConnection::connect()
 
 void DbusConnection::retry(int error)
 {
+    add_objects_(nullptr);
     watch_.reset();
     bus_.reset();
     if (!std::exchange(failure_logged_, true)) {

@@ -11,7 +11,8 @@ namespace eve {
 
 class DbusConnection {
 public:
-    // `add_objects` runs on each new connection, before it takes the name. Throws if another process has the name.
+    // `add_objects` runs on each new connection, before it takes the name, and with null when one is lost. Throws if
+    // another process has the name.
     DbusConnection(EventLoop& loop, bool session_bus, std::function<void(sd_bus*)> add_objects);
 
     // Null while there is no connection.

@@ -1,10 +1,7 @@
 #include "daemon/service/dbus_service.hpp"
 
-#include "daemon/power/backlight.hpp"
 #include "protocol/dbus_names.hpp"
 #include "protocol/text_file.hpp"
-
-#include <fmt/format.h>
 
 namespace eve {
 namespace {
@@ -31,7 +28,7 @@ constexpr std::array properties{
     Property{dbus::display_interface, "Height", [](const Display& d) { return number(d.screen().height); }},
     Property{dbus::display_interface, "Rotation",
              [](const Display& d) { return number(d.config().chip.panel.rotation); }},
-    Property{dbus::display_interface, "Touch", [](const Display& d) -> Value { return std::string(d.touch_type()); }},
+    Property{dbus::display_interface, "Touch", [](const Display& d) -> Value { return std::string(d.touch().type()); }},
     Property{dbus::display_interface, "Health", [](const Display& d) -> Value { return std::string(d.health()); }},
     Property{dbus::display_interface, "Problem", [](const Display& d) -> Value { return printable(d.problem()); }},
     Property{dbus::display_interface, "Boots", [](const Display& d) -> Value { return d.counters().boots; }},
@@ -39,14 +36,13 @@ constexpr std::array properties{
              [](const Display& d) -> Value { return d.counters().chip_failures; }},
     Property{dbus::display_interface, "CoprocessorFaults",
              [](const Display& d) -> Value { return d.counters().coprocessor_faults; }},
-    Property{dbus::backlight_interface, "Brightness", [](const Display& d) -> Value { return d.brightness(); }},
-    Property{dbus::power_interface, "State", [](const Display& d) -> Value { return std::string(name_of(d.power())); }},
+    Property{dbus::backlight_interface, "Brightness",
+             [](const Display& d) -> Value { return d.power().policy().brightness; }},
+    Property{dbus::backlight_interface, "EffectiveBrightness",
+             [](const Display& d) -> Value { return d.power().level(); }},
+    Property{dbus::power_interface, "State",
+             [](const Display& d) -> Value { return std::string(name_of(d.power().state())); }},
 };
-
-int refuse_argument(sd_bus_error* error, const std::string& message)
-{
-    return sd_bus_error_set(error, SD_BUS_ERROR_INVALID_ARGS, message.c_str());
-}
 
 } // namespace
 
@@ -62,6 +58,16 @@ DbusService::DbusService(EventLoop& loop, bool session_bus, Display& display)
 // The bus's policy decides who may call and set, so nothing here asks for a privilege.
 void DbusService::add_objects(sd_bus* bus)
 {
+    logind_.reset();
+    while (!holders_.empty()) {
+        drop_holder(std::string(holders_.begin()->first));
+    }
+    if (!bus) {
+        return;
+    }
+    logind_.emplace(bus, display_.power());
+
+    constexpr auto open = SD_BUS_VTABLE_UNPRIVILEGED;
     constexpr auto constant = SD_BUS_VTABLE_PROPERTY_CONST;
     constexpr auto changing = SD_BUS_VTABLE_PROPERTY_EMITS_CHANGE;
     static const auto display = std::to_array<sd_bus_vtable>({
@@ -82,14 +88,25 @@ void DbusService::add_objects(sd_bus* bus)
     });
     static const auto backlight = std::to_array<sd_bus_vtable>({
         SD_BUS_VTABLE_START(0),
-        SD_BUS_WRITABLE_PROPERTY("Brightness", "u", get_property, set_brightness, 0,
-                                 changing | SD_BUS_VTABLE_UNPRIVILEGED),
+        SD_BUS_WRITABLE_PROPERTY("Brightness", "u", get_property, set_brightness, 0, changing | open),
+        SD_BUS_PROPERTY("EffectiveBrightness", "u", get_property, 0, changing),
+        SD_BUS_METHOD_WITH_NAMES("Step", "i", SD_BUS_PARAM(change), "u", SD_BUS_PARAM(brightness),
+                                 dispatch<&DbusService::step>, open),
+        SD_BUS_METHOD_WITH_NAMES("Limit", "us", SD_BUS_PARAM(percent) SD_BUS_PARAM(why), "", ,
+                                 dispatch<&DbusService::limit>, open),
+        SD_BUS_METHOD("ReleaseLimit", "", "", dispatch<&DbusService::release_limit>, open),
+        SD_BUS_METHOD_WITH_NAMES("ListLimits", "", , "a(ssu)", SD_BUS_PARAM(limits),
+                                 dispatch<&DbusService::list_limits>, open),
         SD_BUS_VTABLE_END,
     });
     static const auto power = std::to_array<sd_bus_vtable>({
         SD_BUS_VTABLE_START(0),
         SD_BUS_PROPERTY("State", "s", get_property, 0, changing),
-        SD_BUS_METHOD_WITH_NAMES("SetState", "s", SD_BUS_PARAM(state), "", , set_state, SD_BUS_VTABLE_UNPRIVILEGED),
+        SD_BUS_METHOD_WITH_NAMES("SetState", "s", SD_BUS_PARAM(state), "", , dispatch<&DbusService::set_state>, open),
+        SD_BUS_METHOD_WITH_NAMES("Inhibit", "s", SD_BUS_PARAM(why), "", , dispatch<&DbusService::inhibit>, open),
+        SD_BUS_METHOD("ReleaseInhibitor", "", "", dispatch<&DbusService::release_inhibitor>, open),
+        SD_BUS_METHOD_WITH_NAMES("ListInhibitors", "", , "a(ss)", SD_BUS_PARAM(inhibitors),
+                                 dispatch<&DbusService::list_inhibitors>, open),
         SD_BUS_VTABLE_END,
     });
     sd_bus_add_object_vtable(bus, nullptr, dbus::object, dbus::display_interface, display.data(), this);
@@ -122,43 +139,6 @@ int DbusService::get_property(sd_bus* /*bus*/, const char* /*path*/, const char*
         return sd_bus_message_append_basic(reply, 'u', small);
     }
     return sd_bus_message_append_basic(reply, 't', std::get_if<std::uint64_t>(&value));
-}
-
-int DbusService::set_brightness(sd_bus* /*bus*/, const char* /*path*/, const char* /*interface*/, const char* /*name*/,
-                                sd_bus_message* value, void* self, sd_bus_error* error)
-{
-    std::uint32_t percent = 0;
-    if (const int result = sd_bus_message_read_basic(value, 'u', &percent); result < 0) {
-        return result;
-    }
-    if (percent > full_brightness) {
-        return refuse_argument(error, fmt::format("brightness goes from 0 to {}, not {}", full_brightness, percent));
-    }
-    static_cast<DbusService*>(self)->display_.set_brightness(percent);
-    return 1;
-}
-
-int DbusService::set_state(sd_bus_message* call, void* self, sd_bus_error* error)
-{
-    const char* name = nullptr;
-    if (const int result = sd_bus_message_read_basic(call, 's', static_cast<void*>(&name)); result < 0) {
-        return result;
-    }
-    const auto state = parse_power_state(name);
-    if (!state) {
-        return refuse_argument(error, fmt::format("\"{}\" is no power state; use one of {}",
-                                                  printable(std::string_view(name).substr(0, 40)),
-                                                  fmt::join(power_state_names, ", ")));
-    }
-    auto& service = *static_cast<DbusService*>(self);
-    const std::shared_ptr<sd_bus_message> pending(sd_bus_message_ref(call), sd_bus_message_unref);
-    service.display_.set_power(*state, [pending, weak = std::weak_ptr(service.connection_)] {
-        if (const auto connection = weak.lock()) {
-            sd_bus_reply_method_return(pending.get(), "");
-            connection->flush_soon();
-        }
-    });
-    return 1;
 }
 
 } // namespace eve

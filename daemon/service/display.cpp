@@ -1,7 +1,6 @@
 #include "daemon/service/display.hpp"
 
 #include "daemon/base/log.hpp"
-#include "daemon/power/backlight.hpp"
 
 namespace eve {
 namespace {
@@ -11,10 +10,42 @@ constexpr Duration unseen_period = 100ms;
 
 } // namespace
 
-Display::Display(EventLoop& loop, const Config& config, Observers observers)
-    : config_(config), observers_(std::move(observers)), unseen_timer_(loop), brightness_(config.brightness),
-      bus_(loop, *this, config.chip)
+Display::Display(EventLoop& loop, Config config, Observers observers)
+    : config_(std::move(config)), observers_(std::move(observers)), unseen_timer_(loop),
+      store_(loop, config_.state_dir), power_(loop, store_, config_.power, [this] { power_changed(); }),
+      touch_(loop, config_, store_, scene_, power_,
+             [this](std::uint64_t query, Point point) {
+                 bus_.change([&](Wishes& wishes) { wishes.tag_queries.push_back({query, point}); });
+             }),
+      bus_(loop, *this, config_.chip)
 {
+}
+
+void Display::reconfigure(Config config)
+{
+    if (config.socket != config_.socket || config.dbus != config_.dbus || config.state_dir != config_.state_dir) {
+        log::warning("server.socket, server.state_dir and dbus.bus take effect only when eved restarts");
+    }
+    config.socket = config_.socket;
+    config.dbus = config_.dbus;
+    config.state_dir = config_.state_dir;
+    // Failing to get uinput is reason not to start, but not to stop.
+    config.uinput = config.uinput == Uinput::yes ? Uinput::automatic : config.uinput;
+    touch_.release_all(config.chip == config_.chip);
+    if (config.chip != config_.chip) {
+        bus_.change([&](Wishes& wishes) { wishes.config = std::make_shared<const ChipConfig>(config.chip); });
+    }
+    config_ = std::move(config);
+    power_.change([&](PowerPolicy& policy) { policy.config = config_.power; });
+    if (chip_) {
+        touch_.set_up(*chip_->model);
+    }
+}
+
+void Display::stop()
+{
+    touch_.stop();
+    power_.stop();
 }
 
 std::string_view Display::health() const
@@ -22,65 +53,34 @@ std::string_view Display::health() const
     return problem_.empty() ? "ok" : "failed";
 }
 
-std::string_view Display::touch_type() const
-{
-    if (!chip_ || !config_.chip.touch.enabled) {
-        return "none";
-    }
-    return chip_->model->capacitive ? "capacitive" : "resistive";
-}
-
-int Display::fingers() const
-{
-    if (!chip_ || !config_.chip.touch.enabled) {
-        return 0;
-    }
-    return chip_->model->capacitive ? max_fingers : 1;
-}
-
 void Display::publish()
 {
-    const Model* model = chip_ ? chip_->model : nullptr;
-    Plan plan = model ? scene_.plan(*chip_, power_ == PowerState::on && problem_.empty()) : Plan();
+    Plan plan = chip_ ? scene_.plan(*chip_, power_.state() == PowerState::on && problem_.empty()) : Plan();
     bus_.change([&](Wishes& wishes) {
         wishes.plan = std::move(plan);
-        wishes.model = model;
-        wishes.power = power_;
-        wishes.power_request = power_requests_;
-        wishes.backlight_duty = duty_for(brightness_);
+        wishes.chip = chip_;
+        wishes.power = power_.state();
+        wishes.power_request = power_.request();
+        wishes.backlight_duty = power_.duty();
     });
     if (scene_.owes_unseen() && !unseen_timer_.running()) {
         unseen_timer_.start(unseen_period, [this] { scene_.answer_unseen(); });
     }
 }
 
-void Display::set_brightness(std::uint32_t percent)
+void Display::power_changed()
 {
-    brightness_ = percent;
+    const PowerState state = power_.state();
+    if (std::exchange(published_power_, state) != state && state != PowerState::on) {
+        touch_.release_all(is_awake(state));
+    }
     publish();
     observers_.changed();
 }
 
-void Display::set_power(PowerState state, Task done)
+std::shared_ptr<void> Display::calibrate(Duration timeout, std::function<void(std::string)> done)
 {
-    if (state != PowerState::on) {
-        router_.route(contacts_.cancel_all());
-        touching_ &= is_awake(state);
-        hiding_touch_ = touching_;
-    }
-    power_ = state;
-    power_waiters_.emplace_back(++power_requests_, std::move(done));
-    publish();
-    observers_.changed();
-}
-
-void Display::power_reached(std::uint64_t request)
-{
-    while (!power_waiters_.empty() && power_waiters_.front().first <= request) {
-        const Task done = std::move(power_waiters_.front().second);
-        power_waiters_.pop_front();
-        done();
-    }
+    return touch_.calibrate(*this, timeout, std::move(done));
 }
 
 LayerId Display::add_layer(LayerOwner owner)
@@ -121,7 +121,7 @@ void Display::screenshot_taken(const Picture& picture)
 void Display::chip_started(std::shared_ptr<const ChipInfo> chip)
 {
     ++counters_.boots;
-    const bool is_new = !chip_ || chip_->model != chip->model;
+    const bool is_new = !chip_ || !chip_->suits(*chip);
     if (is_new || !problem_.empty()) {
         log::info("{} running a {}x{} panel at {:.1f} Hz", chip->model->name, chip->screen.width, chip->screen.height,
                   1.0s / chip->frame_period);
@@ -130,7 +130,7 @@ void Display::chip_started(std::shared_ptr<const ChipInfo> chip)
     if (is_new) {
         observers_.chip_changed();
         chip_ = std::move(chip);
-        open_uinput();
+        touch_.set_up(*chip_->model);
     }
     publish();
     finish_probe();
@@ -148,9 +148,7 @@ void Display::chip_failed(const std::string& problem)
         log::wiring_fault(problem + "; eved keeps trying");
     }
     problem_ = problem;
-    router_.route(contacts_.cancel_all());
-    touching_ = false;
-    hiding_touch_ = false;
+    touch_.release_all(false);
     publish();
     finish_probe();
 }
@@ -180,56 +178,6 @@ void Display::presented(const Plan& screen)
 {
     ++counters_.frames;
     scene_.presented(screen);
-}
-
-void Display::open_uinput()
-{
-    uinput_.reset();
-    if (fingers() > 0 && !chip_->model->capacitive && config_.calibration == uncalibrated) {
-        log::warning("the resistive touch panel is not calibrated, so touches will be off; set touch.calibration");
-    }
-    if (fingers() == 0 || config_.uinput == Uinput::no) {
-        return;
-    }
-    try {
-        uinput_.emplace(screen(), fingers(), !chip_->model->capacitive);
-    } catch (const std::runtime_error& error) {
-        if (config_.uinput == Uinput::yes) {
-            throw;
-        }
-        log::info("{}; touches go to eved's clients only", error.what());
-    }
-}
-
-void Display::touched(const TouchSample& sample)
-{
-    touching_ = !sample.fingers.empty();
-    // A finger that wakes the screen could not see what it pressed.
-    if (touching_ && !hiding_touch_ && power_ == PowerState::blank) {
-        hiding_touch_ = true;
-        set_power(PowerState::on, [] {});
-    }
-    hiding_touch_ &= touching_;
-    if (hiding_touch_ || power_ != PowerState::on) {
-        return;
-    }
-    TouchSample on_screen = sample;
-    for (Point& finger : on_screen.fingers) {
-        finger = to_screen(finger, config_.calibration, config_.chip.panel);
-    }
-    router_.route(contacts_.update(on_screen));
-}
-
-void Display::look_up_tag(std::uint64_t query, Point point)
-{
-    bus_.change([&](Wishes& wishes) { wishes.tag_queries.push_back({query, point}); });
-}
-
-void Display::forward(const std::vector<Contact>& contacts)
-{
-    if (uinput_) {
-        uinput_->report(contacts);
-    }
 }
 
 } // namespace eve

@@ -6,6 +6,8 @@ namespace {
 constexpr Duration touching_period = 10ms;
 constexpr Duration untouched_period = 20ms;
 constexpr Duration health_period = 520ms;
+constexpr Duration touch_start_time = 150ms;
+constexpr Duration longest_frame = 3s;
 constexpr int max_faults_in_a_row = 2;
 
 } // namespace
@@ -15,7 +17,7 @@ Driver::Driver(Wiring& wiring, const ChipConfig& config, BootHints& hints, BusCo
       chip_(wiring, config, hints, [this](Duration duration) { pause(duration); }),
       presenter_(std::in_place, chip_, false), swap_clock_(chip_.info().frame_period, wiring.interrupt != nullptr)
 {
-    booted_ = true;
+    running_ = true;
 }
 
 void Driver::run()
@@ -26,7 +28,7 @@ void Driver::run()
         if (context_.collect() || news) {
             presenter_->set_plan(usable_plan());
         }
-        if (wishes.stop) {
+        if (wishes.stop || wishes.config.get() != &config_) {
             if (is_awake(power_)) {
                 chip_.stop_scan_out();
             }
@@ -37,8 +39,7 @@ void Driver::run()
             return;
         }
         if (!is_awake(power_)) {
-            context_.turn_down_requests("the display sleeps; turn it on first");
-            context_.wait(no_deadline, -1, true);
+            doze();
             continue;
         }
         try {
@@ -54,9 +55,21 @@ void Driver::run()
 // The main thread may not have heard yet of a new chip, or of a frame that faults.
 Plan Driver::usable_plan() const
 {
-    Plan plan = context_.wishes.model == chip_.info().model ? context_.wishes.plan : Plan();
+    Plan plan = context_.wishes.chip && context_.wishes.chip->suits(chip_.info()) ? context_.wishes.plan : Plan();
     std::erase_if(plan, [&](const PlannedLayer& layer) { return layer.frame == faulty_frame_.lock(); });
     return plan;
+}
+
+void Driver::doze()
+{
+    context_.turn_down_requests("the display sleeps; turn it on first");
+    const bool listens = wakes_by_touch(config_, *chip_.info().model) && !woken_by_touch_;
+    if (listens && wiring_.interrupt->fired()) {
+        woken_by_touch_ = true;
+        context_.report(&BusListener::touched_asleep);
+    } else {
+        context_.wait(no_deadline, listens ? interrupt_fd() : -1, true);
+    }
 }
 
 void Driver::follow_power()
@@ -65,8 +78,15 @@ void Driver::follow_power()
     if (wanted == power_) {
         return;
     }
+    // While the chip changes state, pauses must not poll it.
+    running_ = false;
     if (!is_awake(power_)) {
         chip_.resume();
+        next_touch_ = Clock::now();
+        if (std::exchange(woken_by_touch_, false)) {
+            touch_.reset();
+            touch_unsure_until_ = Clock::now() + touch_start_time;
+        }
         if (presenter_->swap_pending()) {
             swap_clock_.sent(Clock::now());
         }
@@ -76,8 +96,9 @@ void Driver::follow_power()
     } else if (!is_awake(wanted)) {
         chip_.suspend(wanted == PowerState::standby ? HostCommand::standby : HostCommand::sleep);
         next_tag_ = no_deadline;
-        touch_ = {};
+        touch_ = TouchSample();
     }
+    running_ = true;
     power_ = wanted;
     picture_is_current_ = false;
     presenter_->redraw();
@@ -151,7 +172,7 @@ void Driver::recover(const CoprocessorError& error)
 void Driver::pause(Duration duration)
 {
     const Time end = Clock::now() + duration;
-    if (!booted_) {
+    if (!running_) {
         std::this_thread::sleep_until(end);
         return;
     }
@@ -173,37 +194,54 @@ Time Driver::next_poll() const
 void Driver::poll_chip()
 {
     serve_tag_queries();
-    const bool interrupted = wiring_.interrupt && wiring_.interrupt->is_low();
+    const bool interrupted =
+        std::exchange(interrupt_again_, false) || (wiring_.interrupt && wiring_.interrupt->fired());
     const Time now = Clock::now();
     if (!interrupted && now < next_touch_ && now < swap_clock_.next()) {
         return;
     }
-    const bool awaits_swap = swap_clock_.next() != no_deadline;
+    const Time swap_due = swap_clock_.next();
+    const bool awaits_swap = swap_due != no_deadline;
     const bool wants_touch = interrupted || now + untouched_period / 4 >= next_touch_;
-    const Chip::Reading reading = chip_.poll(awaits_swap && (interrupted || now >= swap_clock_.next()), wants_touch);
+    const Chip::Reading reading = chip_.poll(awaits_swap && (interrupted || now >= swap_due), wants_touch);
 
     if (reading.swapped) {
         swap_clock_.done(now);
         swap_seen_ = true;
     } else if (awaits_swap) {
         swap_clock_.missed(now);
-        if (swap_clock_.overdue(now, Link::patience)) {
+        if (!reading.drained && swap_clock_.overdue(now, Link::patience) && now >= swap_due) {
             throw CoprocessorError("the coprocessor did not finish a frame");
         }
+        if (swap_clock_.overdue(now, longest_frame)) {
+            throw HardwareError("the chip has stopped scanning out; check its power supply");
+        }
     }
-    if (!wants_touch) {
-        return;
+    context_.counters.interrupts += interrupted ? 1 : 0;
+    if (wants_touch) {
+        note_touch(chip_.info().model->capacitive ? reading.touch : jitter_.apply(reading.touch), now);
     }
-    if (reading.touch != touch_) {
-        touch_ = reading.touch;
-        context_.report(&BusListener::touched, touch_);
+}
+
+void Driver::note_touch(const TouchSample& sample, Time now)
+{
+    // Just after waking, the engine may not have seen the finger that woke it.
+    const bool unsure = sample.fingers.empty() && now < touch_unsure_until_;
+    if (!unsure && sample != touch_) {
+        touch_ = sample;
+        touch_unsure_until_ = {};
+        context_.report(&BusListener::touched, sample);
     }
-    // A line that stays low gives no more edges, so it is polled.
-    const bool can_wait = !config_.touch.enabled || (wiring_.interrupt && !wiring_.interrupt->is_low());
-    if (touch_.fingers.empty()) {
-        next_touch_ = can_wait ? no_deadline : now + untouched_period;
-    } else {
+    if (unsure || !sample.fingers.empty()) {
         next_touch_ = now + touching_period;
+    } else {
+        next_touch_ = wiring_.interrupt || !config_.touch.enabled ? no_deadline : now + untouched_period;
+    }
+    // A line that is low again gives no further edge. One that stays low is polled.
+    interrupt_again_ = wiring_.interrupt && wiring_.interrupt->fired();
+    repeats_ = interrupt_again_ ? repeats_ + 1 : 0;
+    if (interrupt_again_) {
+        next_touch_ = std::min(next_touch_, repeats_ < 3 ? now : now + untouched_period);
     }
 }
 

@@ -1,6 +1,7 @@
 // One boot of the chip, on the bus thread: touch first, then frames, then uploads.
 #pragma once
 
+#include "daemon/input/jitter_filter.hpp"
 #include "daemon/scene/presenter.hpp"
 #include "daemon/service/bus_thread.hpp"
 #include "daemon/service/swap_clock.hpp"
@@ -11,13 +12,16 @@ class Driver {
 public:
     Driver(Wiring& wiring, const ChipConfig& config, BootHints& hints, BusContext& context);
 
-    // Returns when the chip is powered down or eved stops. Throws HardwareError when it needs a new boot.
+    // Returns when the chip is powered down, its settings change, or eved stops. Throws HardwareError when it needs a
+    // new boot.
     void run();
 
 private:
     Plan usable_plan() const;
     bool work();
+    void doze();
     void follow_power();
+    void note_touch(const TouchSample& sample, Time now);
     void finish_swap();
     void recover(const CoprocessorError& error);
     void pause(Duration duration);
@@ -29,7 +33,7 @@ private:
     Wiring& wiring_;
     const ChipConfig& config_;
     BusContext& context_;
-    bool booted_ = false;
+    bool running_ = false;
     Chip chip_;
     std::optional<Presenter> presenter_;
     SwapClock swap_clock_;
@@ -38,7 +42,12 @@ private:
     bool swap_seen_ = false;
     int faults_in_a_row_ = 0;
     std::weak_ptr<const Frame> faulty_frame_;
-    TouchSample touch_;
+    std::optional<TouchSample> touch_ = TouchSample(); // as last reported
+    JitterFilter jitter_;
+    bool woken_by_touch_ = false;
+    Time touch_unsure_until_;
+    bool interrupt_again_ = false;
+    int repeats_ = 0;
     Time next_touch_;
     Time next_health_check_;
     Time next_tag_ = no_deadline; // while the first query is with the chip

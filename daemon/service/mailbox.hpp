@@ -1,6 +1,7 @@
 // What passes between the main thread and the bus thread.
 #pragma once
 
+#include "daemon/chip/chip.hpp"
 #include "daemon/power/power_state.hpp"
 #include "daemon/scene/plan.hpp"
 #include "daemon/server/backend.hpp"
@@ -17,8 +18,9 @@ struct TagQuery {
 
 // How the main thread wants the display to be. Only the newest state counts; the queues add up.
 struct Wishes {
+    std::shared_ptr<const ChipConfig> config;
     Plan plan;
-    const Model* model = nullptr; // that the plan was made for
+    std::shared_ptr<const ChipInfo> chip; // that the plan was made for
     PowerState power = PowerState::on;
     std::uint64_t power_request = 0;
     std::uint32_t backlight_duty = 0;
@@ -53,6 +55,7 @@ public:
     virtual void coprocessor_recovered(const std::string& problem, const std::optional<PlannedLayer>& culprit) = 0;
     virtual void presented(const Plan& screen) = 0;
     virtual void touched(const TouchSample& sample) = 0;
+    virtual void touched_asleep() = 0;
     virtual void tag_found(std::uint64_t query, std::uint8_t tag) = 0;
     virtual void power_reached(std::uint64_t request) = 0;
     virtual void screenshot_taken(const Picture& picture) = 0;

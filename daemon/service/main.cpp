@@ -15,18 +15,19 @@ constexpr int exit_bad_config = 78;
 class Service {
 public:
     // The socket is taken first: if another eved has it, the chip must not be touched.
-    explicit Service(const Config& config)
-        : config_(config), listener_(config.socket),
+    Service(const ConfigSources& sources, const Config& config)
+        : sources_(sources), config_(config), listener_(config.socket),
           display_(loop_, config, {[this] { start_serving(); }, [this] { drop_clients(); }, [this] { announce(); }})
     {
     }
 
     void run()
     {
-        loop_.run();
+        loop_.run([this] { reload(); });
         stopping_ = true;
         server_.reset();
         dbus_.reset();
+        display_.stop();
         loop_.drain();
     }
 
@@ -44,6 +45,16 @@ private:
         log::info("serving on {}", config_.socket);
     }
 
+    void reload()
+    {
+        try {
+            display_.reconfigure(load_config(sources_));
+            log::info("reloaded the configuration");
+        } catch (const ConfigError& error) {
+            log::warning("{}; the old settings stay", error.what());
+        }
+    }
+
     void drop_clients()
     {
         if (server_) {
@@ -58,6 +69,7 @@ private:
         }
     }
 
+    const ConfigSources& sources_;
     const Config& config_;
     EventLoop loop_;
     Listener listener_;
@@ -90,7 +102,7 @@ int run(int argc, char** argv)
     std::signal(SIGPIPE, SIG_IGN);
     // Each layer has a thread; an arena for each would multiply the resident memory.
     mallopt(M_ARENA_MAX, 2);
-    Service(config).run();
+    Service(sources, config).run();
     return 0;
 }
 

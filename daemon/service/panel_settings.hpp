@@ -1,4 +1,4 @@
-// The [panel] section: a preset, and settings that go over it.
+// The [panel] section.
 #pragma once
 
 #include "daemon/chip/panel.hpp"

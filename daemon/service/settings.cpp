@@ -5,10 +5,13 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <filesystem>
 #include <fmt/format.h>
 #include <ini.h>
+#include <map>
 #include <numeric>
 #include <optional>
+#include <set>
 #include <utility>
 
 namespace eve {
@@ -111,6 +114,23 @@ std::uint32_t Setting::hertz(std::uint32_t least, std::uint32_t most) const
     return static_cast<std::uint32_t>(std::lround(number));
 }
 
+Duration Setting::duration(Duration most) const
+{
+    const std::map<std::string_view, Duration> units{{"", 1s},    {"ms", 1ms},   {"s", 1s},
+                                                     {"m", 1min}, {"min", 1min}, {"h", 1h}};
+    const std::string lower = lower_case(value);
+    std::string_view unit = lower;
+    const auto number = take_number(unit);
+    if (lower == "never" || lower == "off" || lower == "no") {
+        return {};
+    }
+    if (!number || !units.contains(unit) || *number < 0 || *number * units.at(unit) > most) {
+        fail(fmt::format("\"{}\" is not a time of up to {} s, such as 500ms, 30s, 5min or 1h, or never", value,
+                         most / 1s));
+    }
+    return std::chrono::round<Duration>(*number * units.at(unit));
+}
+
 bool Setting::boolean() const
 {
     const std::string lower = lower_case(value);
@@ -209,6 +229,23 @@ std::vector<Setting> read_ini_file(const std::string& path)
     } catch (const std::runtime_error& error) {
         throw ConfigError(error.what());
     }
+}
+
+std::vector<Setting> read_ini_directory(const std::string& path)
+{
+    std::set<std::string> files;
+    std::error_code ignored;
+    for (const auto& entry : std::filesystem::directory_iterator(path, ignored)) {
+        if (lower_case(entry.path().extension().string()) == ".conf" &&
+            !entry.path().filename().string().starts_with('.')) {
+            files.insert(entry.path());
+        }
+    }
+    std::vector<Setting> settings;
+    for (const std::string& file : files) {
+        std::ranges::move(read_ini_file(file), std::back_inserter(settings));
+    }
+    return settings;
 }
 
 Setting parse_override(const std::string& text)

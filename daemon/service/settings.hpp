@@ -1,6 +1,8 @@
 // Settings as text, each with the place it came from, and their conversion to values.
 #pragma once
 
+#include "daemon/base/clock.hpp"
+
 #include <cstdint>
 #include <span>
 #include <stdexcept>
@@ -26,6 +28,8 @@ struct Setting {
 
     int integer(int least, int most) const;
     std::uint32_t hertz(std::uint32_t least, std::uint32_t most) const;
+    // Seconds, or with ms, s, min or h. "never" is zero.
+    Duration duration(Duration most) const;
     bool boolean() const;
     // The index of the value among `choices`.
     std::size_t choice(std::initializer_list<std::string_view> choices) const;
@@ -36,6 +40,8 @@ struct Setting {
 
 std::vector<Setting> parse_ini(const std::vector<std::string>& lines, const std::string& source);
 std::vector<Setting> read_ini_file(const std::string& path);
+// The *.conf files of a directory, by name. A missing directory has none.
+std::vector<Setting> read_ini_directory(const std::string& path);
 // "SECTION.KEY=VALUE"
 Setting parse_override(const std::string& text);
 

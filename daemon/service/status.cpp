@@ -39,6 +39,14 @@ std::string Display::status_json() const
             layers.push_back(describe(layer));
         }
     }
+    Json limits = Json::array();
+    for (const auto& [holder, limit] : power_.policy().limits) {
+        limits.push_back({{"holder", holder}, {"why", limit.why}, {"percent", limit.percent}});
+    }
+    Json inhibitors = Json::array();
+    for (const auto& [holder, why] : power_.policy().inhibitors) {
+        inhibitors.push_back({{"holder", holder}, {"why", why}});
+    }
     const Json status{
         {"version", EVED_VERSION},
         {"health", health()},
@@ -48,15 +56,21 @@ std::string Display::status_json() const
         {"width", screen().width},
         {"height", screen().height},
         {"rotation", config_.chip.panel.rotation},
-        {"touch", touch_type()},
-        {"power", name_of(power_)},
-        {"brightness", brightness_},
+        {"touch", touch_.type()},
+        {"calibrated", touch_.is_calibrated()},
+        {"power", name_of(power_.state())},
+        {"brightness", power_.policy().brightness},
+        {"effective_brightness", power_.level()},
+        {"limits", limits},
+        {"inhibitors", inhibitors},
         {"counters",
          {
              {"frames", counters_.frames},
              {"boots", counters_.boots},
              {"coprocessor_faults", counters_.coprocessor_faults},
              {"chip_failures", counters_.chip_failures},
+             {"touches", touch_.touches()},
+             {"interrupts", bus_.counters().interrupts.load()},
              {"bus_calls", bus_.counters().calls.load()},
              {"bus_bytes", bus_.counters().bytes.load()},
          }},

@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from support.commands import Stream
 from support.rig import BLUE, BT817, FT800, FT801, FT813, GREEN, RED
 
 
@@ -119,3 +120,42 @@ def test_missing_uinput_is_logged_once_or_is_fatal_if_asked_for(start):
     result = rig.run(*rig.eved_command({"bus.type": "sim", "bus.device": rig.sim.socket, **rig.board.settings(),
                                         "touch.uinput": "yes"}))
     assert result.returncode == 1 and "load the uinput module" in result.stderr
+
+
+def test_one_finger_mode_follows_the_first_finger_only(start):
+    rig = start(BT817, {"touch.fingers": 1})
+    client = button_layer(rig, 7)
+    rig.sim.touch(20, 20, 0)
+    assert client.next_touch()[:4] == ("down", 0, 20, 20)
+    rig.sim.touch(300, 300, 1)
+    rig.wait_for_touch_poll()
+    rig.sim.release(0)
+    assert client.next_touch()[:4] == ("up", 0, 20, 20)
+    assert client.display.fingers == 1
+
+
+def test_resistive_jitter_is_not_movement(start):
+    rig = start(FT800)
+    client = button_layer(rig, 7)
+    rig.sim.touch(100, 100)
+    client.next_touch("down")
+    for x, y in [(102, 99), (98, 101)]:
+        rig.sim.touch(x, y)
+        rig.wait_for_touch_poll()
+    rig.sim.touch(120, 100)
+    assert client.next_touch()[:4] == ("move", 0, 120, 100)
+
+
+@pytest.mark.parametrize("board", [FT813, BT817], ids=str)
+def test_a_goodix_controller_is_set_up_after_every_reset(start, board, directory):
+    # Stands in for the vendor's patch, which is a run of coprocessor commands too.
+    patch = directory / "patch.bin"
+    patch.write_bytes(Stream().CMD_MEMWRITE(0x8000, b"patched!").data)
+    rig = start(board, {"touch.controller": "goodix", "touch.patch_file": patch, "touch.reset_gpio": 3}, ["--goodix"])
+    client = button_layer(rig, 7)
+    for _ in range(2):
+        assert tap(rig, 20, 20, client).tag == 7
+        assert rig.sim.register("TOUCH_CONFIG") & 0x7fff == 0x05d0
+        assert (rig.sim.memory(0x8000, 8) == b"patched!") == (board is FT813)
+        rig.set_power("off")
+        rig.set_power("on")

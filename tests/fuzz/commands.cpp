@@ -77,8 +77,9 @@ void run(ByteView input)
     PrivateChip chip(info);
     chip.place({{header[1] - 16, header[2] - 16, 400, 300}, static_cast<wire::InputMode>(header[3] % 3)});
     const ByteView batch = input.subspan(std::min(input.size(), header.size()));
+    static constexpr Command swap = Command::swap;
     // Twice, so that the second run meets the state that the first one left.
-    for (const ByteView part : {batch, bytes_of(Command::swap), batch}) {
+    for (const ByteView part : {batch, bytes_of(swap), batch}) {
         const auto before = chip.frame();
         try {
             chip.run(part);

@@ -23,6 +23,10 @@ public:
     }
     void remove_layer(LayerId id) override { scene_.remove(id); }
     void take_screenshot(std::function<void(Picture)> done) override { done({{1, 1}, {0, 0, 0}, {}}); }
+    std::shared_ptr<void> calibrate(Duration /*timeout*/, std::function<void(std::string)> /*done*/) override
+    {
+        return nullptr;
+    }
     std::string status_json() const override { return "{}"; }
 
     bool is_empty() const { return scene_.layers().empty(); }

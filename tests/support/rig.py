@@ -57,6 +57,7 @@ class Host(ExitStack):
         super().__init__()
         self.directory = directory
         self.socket = directory / "eved.sock"
+        self.config_file = "/dev/null"
         self.log_file = directory / "eved.log"
         self.env = {**os.environ, "EVED_SOCKET": str(self.socket),
                     "DBUS_SESSION_BUS_ADDRESS": f"unix:path={directory}/dbus.sock"}
@@ -81,7 +82,7 @@ class Host(ExitStack):
     def eved_command(self, settings):
         settings = {"server.socket": self.socket, "server.state_dir": self.directory, "dbus.bus": "session",
                     "touch.uinput": "no", **settings}
-        return [EVED, "--config", "/dev/null", *(f"--set={key}={value}" for key, value in settings.items())]
+        return [EVED, "--config", self.config_file, *(f"--set={key}={value}" for key, value in settings.items())]
 
     def start_eved(self, settings, **options):
         starts = self.log().count("serving on")
@@ -145,7 +146,7 @@ class Rig(Host):
         wait_until(lambda: self.pixel(x, y) == color, f"{color} at {x}, {y}")
 
     def wait_for_touch_poll(self):
-        """On a board without INT_N, with nothing else on the bus."""
+        """With nothing else on the bus."""
         calls = self.sim.counters()["calls"]
         wait_until(lambda: self.sim.counters()["calls"] > calls + 3, "eved to look at the touch panel")
 

@@ -9,7 +9,7 @@ from support.commands import Stream
 HELLO, CONFIGURE, BATCH, SCREENSHOT, STATUS = range(1, 6)
 WELCOME, DONE, REFUSED = range(0x101, 0x104)
 GOODBYE, SHOWN, VISIBILITY, TOUCH = range(0x201, 0x205)
-ERRORS = dict(enumerate(["malformed", "invalid", "unsupported", "limit", "denied", "no_chip"], 1))
+ERRORS = dict(enumerate(["malformed", "invalid", "unsupported", "limit", "denied", "no_chip", "failed"], 1))
 INPUT_MODES = ["shared", "pass", "exclusive"]
 VISIBILITIES = ["visible", "hidden", "suspended", "dark"]
 PHASES = ["down", "move", "up", "cancel"]

@@ -1,0 +1,48 @@
+// What the backlight and the power state should be. Plain code: the caller passes the time.
+#pragma once
+
+#include "daemon/base/clock.hpp"
+#include "daemon/power/power_state.hpp"
+
+#include <map>
+#include <string>
+
+namespace eve {
+
+// The idle times count from the last activity, and zero is never.
+struct PowerConfig {
+    std::uint32_t first_brightness = 100;
+    Duration fade_time = 150ms;
+    Duration dim_after{};
+    std::uint32_t dim_to = 20;
+    Duration blank_after{};
+    Duration sleep_after{};
+};
+
+struct PowerPolicy {
+    struct Limit {
+        std::uint32_t percent;
+        std::string why;
+    };
+
+    PowerConfig config;
+    std::uint32_t brightness = 0; // the user's own level
+    PowerState requested = PowerState::on;
+    Time last_activity;
+    bool host_sleeps = false;
+    bool touch_can_wake = false;                   // from sleep; if not, idling stops at blank
+    std::map<std::string, Limit> limits;           // by holder
+    std::map<std::string, std::string> inhibitors; // why, by holder
+
+    PowerState state(Time now) const;
+    // After limits and dimming.
+    std::uint32_t level(Time now) const;
+    // When either will next change by itself.
+    Time next_change(Time now) const;
+    void touched(Time now);
+
+private:
+    bool idle_for(Duration time, Time now) const;
+};
+
+} // namespace eve
