@@ -1,6 +1,6 @@
 #include "daemon/chip/coprocessor.hpp"
 
-#include "protocol/commands.hpp"
+#include "daemon/chip/list_words.hpp"
 
 #include <fmt/core.h>
 #include <thread>
@@ -89,10 +89,11 @@ void Coprocessor::throw_fault() const
 void Coprocessor::reset()
 {
     const Model& model = link_.model();
-    // On BT81x the reset loses the firmware's patches.
+    // On BT81x the reset loses the firmware's patches, and may detach the flash.
     std::uint16_t patches = 0;
+    std::uint8_t flash_state = 0;
     if (model.has(Reg::copro_patch_ptr)) {
-        link_.exchange().read(Reg::copro_patch_ptr, patches).run();
+        link_.exchange().read(Reg::copro_patch_ptr, patches).read(Reg::flash_status, flash_state).run();
     }
     link_.write(Reg::cpureset, 1);
     std::this_thread::sleep_for(20ms);
@@ -110,10 +111,24 @@ void Coprocessor::reset()
     write_ = 0;
 
     // Or the next layer to be tried would get the blame.
-    send(std::array{static_cast<std::uint32_t>(Command::coldstart)});
+    send(std::array{opcode(Command::coldstart)});
     if (!moves_within(50ms)) {
         throw HardwareError("the coprocessor does not start again; check the power supply");
     }
+    restore_flash(flash_state);
+}
+
+void Coprocessor::restore_flash(std::uint32_t state)
+{
+    constexpr std::uint32_t basic = 2;
+    constexpr std::uint32_t full = 3;
+    if (state >= basic && link_.read(Reg::flash_status) < basic) {
+        send(std::array{opcode(Command::flashattach)});
+    }
+    if (state == full) {
+        send(std::array{opcode(Command::flashfast), 0U});
+    }
+    wait_idle();
 }
 
 } // namespace eve

@@ -25,6 +25,7 @@ public:
 
 private:
     std::uint32_t room() const { return fifo_capacity - (write_ - read_) % fifo_bytes; }
+    void restore_flash(std::uint32_t state);
     bool moves_within(Duration limit);
     void wait_for_room(std::uint32_t bytes);
     [[noreturn]] void throw_fault() const;

@@ -44,6 +44,7 @@ void Display::reconfigure(Config config)
 
 void Display::stop()
 {
+    stopped_ = true;
     touch_.stop();
     power_.stop();
 }
@@ -120,6 +121,9 @@ void Display::screenshot_taken(const Picture& picture)
 
 void Display::chip_started(std::shared_ptr<const ChipInfo> chip)
 {
+    if (stopped_) {
+        return;
+    }
     ++counters_.boots;
     const bool is_new = !chip_ || !chip_->suits(*chip);
     if (is_new || !problem_.empty()) {

@@ -68,6 +68,7 @@ private:
     std::shared_ptr<const ChipInfo> chip_;
     std::string problem_; // empty while all is well
     std::set<std::string> logged_problems_;
+    bool stopped_ = false;
     Counters counters_;
     Scene scene_;
     Timer unseen_timer_;

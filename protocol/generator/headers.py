@@ -55,7 +55,8 @@ def _word_struct(name: str, word: Word, fields: list[Field]) -> Iterator[str]:
     yield from (f"    {field_type(field)} {field.name};" for field in fields)
     yield f"    constexpr std::uint32_t word() const {{ return {encoding(word, fields)}; }}"
     if fields:
-        yield f"    static constexpr {name} from(std::uint32_t word) {{ return {{{', '.join(map(decoded, fields))}}}; }}"
+        yield f"    static constexpr {name} from(std::uint32_t word)"
+        yield f"    {{ return {{{', '.join(map(decoded, fields))}}}; }}"
     yield "};"
 
 

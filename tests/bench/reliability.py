@@ -4,6 +4,7 @@ import io
 import tempfile
 import threading
 import time
+import zlib
 from itertools import count, cycle
 from pathlib import Path
 
@@ -31,7 +32,8 @@ def floods(client):
     return {
         "nothing": [],
         "small frames": [client.frame().fill((n, 0, 0)).end() for n in range(2)],
-        "700 KB uploads": [bitmap_frame(client, 0, 1600, 440).CMD_MEMWRITE(0, noise(704000, n)).end() for n in range(3)],
+        "700 KB uploads": [bitmap_frame(client, 0, 1600, 440).CMD_MEMWRITE(0, noise(704000, n)).end()
+                           for n in range(3)],
         "JPEGs": [client.frame().CMD_LOADIMAGE(0, 0, photo(n)).BEGIN("BITMAPS").VERTEX2F(0, 0).end() for n in range(3)],
         "batches over the work limit": [client.batch().CMD_MEMZERO(0, 1 << 20).data * 300],
     }
@@ -83,6 +85,24 @@ def recovery(board):
             print(f"{board}, {upset}: picture back after {max(times):.2f} s at worst")
 
 
+def cost():
+    with paced(BT817) as rig:
+        client = rig.client()
+
+        def took(data):
+            start = time.monotonic()
+            with contextlib.suppress(Refused):
+                client.submit(data)
+            return f"{1000 * (time.monotonic() - start):.0f} ms"
+
+        write = client.batch().CMD_MEMWRITE(0, bytes(1012)).data
+        print("1, 2, 4 and 8 MiB of small writes:", *(took(write * 1024 * size) for size in (1, 2, 4, 8)))
+        print("1 GiB of zeros, deflated:", took(client.batch().CMD_INFLATE(0, zlib.compress(bytes(1 << 30)))))
+        print("a list that loops:", took(client.frame().JUMP(0).end()))
+        print("a batch over the work limit:", took(client.frame().CMD_GAUGE(9, 9, 9, 0, 9, 9, 1, 2).end().data * 99999))
+
+
+cost()
 for each in (FT813, BT817):
     fairness(each)
     recovery(each)

@@ -154,6 +154,16 @@ def test_clients_that_stop_reading_stall_or_die_delay_nobody(rig):
         stalled.receive()
 
 
+def test_a_connection_that_stalls_in_a_message_is_ended(rig):
+    silent, stalled, idle = Connection(rig.socket), rig.client(), rig.client()
+    stalled.socket.sendall(struct.pack("<III", 64, wire.BATCH, 9))
+    for connection in (silent, stalled):
+        with pytest.raises(Refused, match="not complete within 10 seconds"):
+            connection.receive()
+    silent.close()
+    assert idle.show(idle.frame())
+
+
 def test_connections_are_limited_for_each_user(rig):
     clients = [rig.client() for _ in range(48)]
     with pytest.raises(Refused, match="48 of one user"):

@@ -6,7 +6,8 @@ from support.paths import ROOT
 
 
 def test_the_command_page_matches_the_tables(directory):
-    subprocess.run([sys.executable, "-B", ROOT / "protocol/generator/generate.py", directory / "commands.md"], check=True)
+    subprocess.run([sys.executable, "-B", ROOT / "protocol/generator/generate.py", directory / "commands.md"],
+                   check=True)
     assert (directory / "commands.md").read_text() == (ROOT / "docs/commands.md").read_text()
 
 

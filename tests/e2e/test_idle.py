@@ -73,9 +73,9 @@ def test_the_lowest_limit_wins_until_its_holder_goes(rig):
     assert sorted((why, percent) for _, why, percent in backlight.ListLimits()) == [("battery", 1), ("night", 50)]
     assert "Limit      50 %, by :1." in rig.evectl("status").stdout
 
-    for call, error in [(lambda: backlight.Limit(101, ""), "InvalidArgs"), (lambda: backlight.Limit(5, "x" * 201), "InvalidArgs")]:
-        with pytest.raises(dbus.DBusException, match=error):
-            call()
+    for arguments in [(101, ""), (5, "x" * 201)]:
+        with pytest.raises(dbus.DBusException, match="InvalidArgs"):
+            backlight.Limit(*arguments)
     assert rig.property("Backlight1", "EffectiveBrightness") == 1
     backlight.ReleaseLimit()
     wait_for_level(rig, 50, 32)
@@ -166,7 +166,8 @@ def test_the_panel_sleeps_before_the_host_does(rig):
 
 def test_the_installed_introspection_matches_the_live_object(rig):
     def interfaces(xml):
-        return {node.get("name"): sorted(str([(part.tag, sorted(part.attrib.items())) for part in member.iter()]) for member in node)
+        return {node.get("name"): sorted(str([(part.tag, sorted(part.attrib.items())) for part in member.iter()])
+                                         for member in node)
                 for node in ElementTree.fromstring(xml).iter("interface") if node.get("name").startswith("org.eved")}
 
     live = interfaces(rig.run("busctl", "--user", "introspect", "--xml-interface", NAME, OBJECT).stdout)

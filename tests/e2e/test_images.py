@@ -14,7 +14,8 @@ def photo(width, height):
     """Smooth, with some grain."""
     random = numpy.random.default_rng(1)
     smooth = Image.fromarray(random.integers(0, 256, (3, 4, 3), numpy.uint8)).resize((width, height), Image.BICUBIC)
-    return Image.fromarray((numpy.asarray(smooth) + random.normal(0, 2, (height, width, 1))).clip(0, 255).astype("uint8"))
+    grain = random.normal(0, 2, (height, width, 1))
+    return Image.fromarray((numpy.asarray(smooth) + grain).clip(0, 255).astype("uint8"))
 
 
 def saved(image, kind, **options):

@@ -28,14 +28,16 @@ def check_pairs(rig, quarter_turns=0):
         alone = numpy.rot90(rig.pixels(), quarter_turns).copy()
 
         x, y, width, height = random_rect(random)
-        hostile = rig.client(rect=(x, y, width, height), z=random.choice([-1, 1]), input=random.choice(["shared", "pass"]))
+        hostile = rig.client(rect=(x, y, width, height), z=random.choice([-1, 1]),
+                             input=random.choice(["shared", "pass"]))
         commands = show_random_frame(random, hostile, 40)
         layers = hostile.status()["layers"]
         mine = next(layer for layer in layers if layer["z"] == 0)
         together = numpy.rot90(rig.pixels(), quarter_turns).copy()
 
         # The bound on the list's length is what keeps CMD_APPEND off the registers.
-        assert rig.sim.register("CMD_DL") // 4 <= 2 + sum(layer["list_words"] for layer in layers), (seed, commands.hex())
+        assert rig.sim.register("CMD_DL") // 4 <= 2 + sum(layer["list_words"] for layer in layers), (
+            seed, commands.hex())
         if mine["visibility"] == "visible":
             may_differ = numpy.zeros(alone.shape[:2], bool)
             may_differ[max(y, 0):max(y + height, 0), max(x, 0):max(x + width, 0)] = True

@@ -1,6 +1,5 @@
 """Presets, custom timings and the chips' output options."""
 import configparser
-import json
 import re
 import signal
 
@@ -29,7 +28,9 @@ def test_there_are_75_presets_each_marked_with_its_sourcing():
 def test_every_preset_boots(start, name):
     preset = PRESETS[name]
     chip = preset.get("chip", "FT813").split("/")[-1].lower()
-    rig = start(Board(chip, name), sim_arguments=["--no-crystal"] if preset.get("crystal") == "no" else [])
+    # evesim's backlight is not inverted.
+    rig = start(Board(chip, name), {"panel.backlight_inverted": "no"},
+                ["--no-crystal"] if preset.get("crystal") == "no" else [])
     client = rig.client()
     assert client.show(client.frame().fill(GREEN))
     assert_same_picture(rig.pixels(), picture((int(preset["hsize"]), int(preset["vsize"])), (0, 0, 2048, 2048, GREEN)))
@@ -48,16 +49,19 @@ def test_panels_are_found_by_module_name_and_users_can_add_their_own(host):
 
     (host.directory / "panels.d").mkdir()
     (host.directory / "panels.d" / "mine.conf").write_text(
-        "[Mine]\nmodules = XY-123\npixel_clock = 30MHz\n" + "".join(f"{key[6:]} = {value}\n" for key, value in PORCHES.items()))
+        "[Mine]\nmodules = XY-123\npixel_clock = 30MHz\n"
+        + "".join(f"{key[6:]} = {value}\n" for key, value in PORCHES.items()))
     config = host.directory / "eved.conf"
     config.write_text("panel.preset = mine\n")
     assert search("xy123", "--config", config) == ["mine"]
     assert "800x480 panel" in host.run(host.eved_command({})[0], "--check", "--config", config).stdout
 
 
-@pytest.mark.parametrize("board, clock, expected", [(FT813, "30MHz", {"PCLK": 2}),
-                                                    (BT817, "25.5MHz", {"PCLK": 1, "PCLK_FREQ": 0xd14, "PCLK_2X": 0}),
-                                                    (BT817, "72MHz", {"PCLK": 1, "PCLK_FREQ": 0x8c1, "PCLK_2X": 1})], ids=str)
+@pytest.mark.parametrize("board, clock, expected", [
+    (FT813, "30MHz", {"PCLK": 2}),
+    (BT817, "25.5MHz", {"PCLK": 1, "PCLK_FREQ": 0xd14, "PCLK_2X": 0}),
+    (BT817, "72MHz", {"PCLK": 1, "PCLK_FREQ": 0x8c1, "PCLK_2X": 1}),
+], ids=str)
 def test_timings_can_be_given_as_porches(start, board, clock, expected):
     rig = start(board, {**PORCHES, "panel.pixel_clock": clock})
     assert registers(rig, "HCYCLE", "HSYNC0", "HSYNC1", "HOFFSET") == [928, 38, 86, 126]
@@ -69,7 +73,8 @@ def test_output_options_reach_their_registers(start):
     rig = start(BT817, {"panel.output_bits": 6, "panel.drive_strength": "high", "bus.drive_strength": 3,
                         "panel.adaptive_hcycle_max": 1000, "panel.pwm_hz": "1.5kHz", "panel.swizzle": 3,
                         "panel.dither": "yes", "panel.backlight_inverted": "yes"})
-    assert registers(rig, "OUTBITS", "AH_HCYCLE_MAX", "ADAPTIVE_FRAMERATE", "PWM_HZ", "SWIZZLE", "DITHER", "FREQUENCY") == [
+    assert registers(rig, "OUTBITS", "AH_HCYCLE_MAX", "ADAPTIVE_FRAMERATE", "PWM_HZ", "SWIZZLE",
+                     "DITHER", "FREQUENCY") == [
         0x1b6, 1000, 0, 1500, 3, 1, 72_000_000]
     assert rig.sim.register("GPIO") & 0x9c == 0x98
     wait_until(lambda: rig.sim.register("PWM_DUTY") == 0, "an inverted backlight at full")
@@ -133,6 +138,6 @@ def test_sighup_applies_good_settings_and_keeps_the_old_over_bad_ones(rig):
     assert re.search(r"eved.conf:1: panel.rotation: .* not one of", rig.log())
 
     reload("panel.rotation = 90", "reloaded")
-    wait_until(lambda: [(layer["width"], layer["height"]) for layer in json.loads(rig.evectl("status", "--json").stdout or "{}").get("layers", [])] == [(480, 800)],
-               "the client to be back on the turned screen")
+    # The connection is dropped when the screen turns, so a status request can fail.
+    wait_until(lambda: " 480x800+0+0 " in rig.evectl("status").stdout, "the client to be back on the turned screen")
     assert rig.sim.register("ROTATE") == 3

@@ -108,8 +108,9 @@ def test_changes_are_signalled(rig):
     assert "Monitoring" in monitor.stdout.readline()
     rig.set_brightness(7)
     rig.set_power("blank")
-    changes = [json.loads(monitor.stdout.readline())["payload"]["data"][:2] for _ in range(2)]
+    changes = [json.loads(monitor.stdout.readline())["payload"]["data"][:2] for _ in range(3)]
     assert changes == [["org.eved.Backlight1", {"Brightness": {"type": "u", "data": 7}}],
+                       ["org.eved.Backlight1", {"EffectiveBrightness": {"type": "u", "data": 7}}],
                        ["org.eved.Power1", {"State": {"type": "s", "data": "blank"}}]]
 
 

@@ -31,7 +31,7 @@ def expectations(scene, kind):
 
 
 def without_eved(rig, scene, size):
-    """evesim's glyphs and edges are its own, so there the stream is played directly. Its tests tie that to the recording."""
+    """evesim's glyphs and edges are its own, so it plays the stream directly; its tests tie that to the recording."""
     png = scene.with_suffix(".png")
     if not isinstance(rig, VendorRig):
         png = rig.directory / "alone.png"
@@ -108,8 +108,8 @@ def test_recorded_tags_and_trackers_come_with_touches(start, shared, chip):
             touch = client.next_touch("down")
             rig.sim.release()
             client.next_touch("up")
-            assert touch.tag == int(tag), (scene.name, x, y)
-            assert touch.tracker == pytest.approx(int(tracker[0], 16) >> 16 if tracker else 0, abs=8), (scene.name, x, y)
+            value = int(tracker[0], 16) >> 16 if tracker else 0
+            assert (touch.tag, touch.tracker) == (int(tag), pytest.approx(value, abs=8)), (scene.name, x, y)
             checked += 1
         client.close()
     assert checked > 20

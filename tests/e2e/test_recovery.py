@@ -32,6 +32,15 @@ def test_everything_comes_back_with_no_help_from_clients(start, board, upset, co
     assert patches == (board is BT817 and rig.sim.memory(0x309162, 2))
 
 
+def test_the_flash_stays_attached(start, directory):
+    rig = start(BT817, sim_arguments=["--flash", directory / "flash.bin"])
+    client = rig.client()
+    assert rig.sim.register("FLASH_STATUS") == 2
+    rig.sim.inject("fault")
+    assert client.show(client.frame())
+    assert (rig.property("Display1", "CoprocessorFaults"), rig.sim.register("FLASH_STATUS")) == (1, 2)
+
+
 @pytest.mark.parametrize("upset", ["fault", "hang"])
 def test_only_the_layer_that_upsets_the_chip_is_suspended(rig, upset):
     clients = [rig.client(f"client {n}", rect=(50 * n, 0, 50, 50)) for n in range(3)]

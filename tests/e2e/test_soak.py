@@ -56,7 +56,8 @@ def test_soak(start):
         if event == EVENTS // 2:
             halfway = now
 
-    print(f"{FRAMES} frames, {EVENTS} events, {rig.status()['counters']}; KiB, descriptors, threads: {halfway} -> {now}")
+    print(f"{FRAMES} frames, {EVENTS} events, {rig.status()['counters']}")
+    print(f"KiB, descriptors, threads: {halfway} -> {now}")
     assert now[1:] == halfway[1:]
     # The sanitizers hold freed memory back.
     if not SANITIZED:

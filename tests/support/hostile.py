@@ -37,13 +37,15 @@ def random_command(random, stream):
             if random.random() < 0.5:
                 stream.VERTEX2F(number(random, (-1000, 9000)), number(random, (-1000, 5000)))
             else:
-                stream.VERTEX2II(random.randrange(512), random.randrange(300), random.randrange(32), random.randrange(4))
+                stream.VERTEX2II(random.randrange(512), random.randrange(300),
+                                 random.randrange(32), random.randrange(4))
         return stream
     if kind < 0.55:
         stream.BITMAP_HANDLE(random.randrange(32))
         return stream.CMD_SETBITMAP(argument(random, "source"), random.randrange(18), *random.sample(range(1, 99), 2))
     if kind < 0.58:
-        metrics = bytes(random.randrange(20) for _ in range(128)) + struct.pack("<5I", 2, 8, 16, number(random, (1, 40)) % 99, 999)
+        metrics = bytes(random.randrange(20) for _ in range(128))
+        metrics += struct.pack("<5I", 2, 8, 16, number(random, (1, 40)) % 99, 999)
         return stream.CMD_MEMWRITE(8192, metrics).CMD_SETFONT2(random.randrange(32), 8192, random.choice([0, 32]))
     command = COMMANDS[random.choice(WIDGETS if kind < 0.85 else OTHERS)]
     values = [argument(random, each.name) for each in command.arguments if each.type not in ("pad16", "result")]
@@ -55,7 +57,7 @@ def random_command(random, stream):
 
 
 def show_random_frame(random, client, commands):
-    """Adds commands one by one, and takes back each that makes the frame unacceptable. Returns the list that was shown."""
+    """Adds commands one by one, and takes back each that is refused. Returns the list that was shown."""
     accepted = client.frame().data
     client.submit(client.batch().raw(accepted).end())
     for _ in range(commands):

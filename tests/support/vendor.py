@@ -49,7 +49,8 @@ class VendorRig(Rig):
                         eved.sendall(struct.pack("<I", len(reply)) + reply)
 
     def start(self, settings=None):
-        self.start_eved({"bus.type": "spi", "bus.speed_hz": "30MHz", "panel.preset": self.board.preset, **(settings or {})},
+        self.start_eved({"bus.type": "spi", "bus.speed_hz": "30MHz", "panel.preset": self.board.preset,
+                         **(settings or {})},
                         env={**self.env, "EVE_ORACLE_PORT": str(self.relay.getsockname()[1]), "EVE_ORACLE_ALIGN": "128",
                              "LD_PRELOAD": os.environ["EVE_ORACLE_DIR"] + "/spidev_preload.so"})
 

@@ -1,0 +1,146 @@
+"""eved on the kernel's own spidev, i2c-dev, GPIO and uinput. ./run test-kernel runs these in a guest."""
+import re
+import select
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import evdev
+import pytest
+from evdev import ecodes
+
+from support.rig import BT817, EVECTL, FT800, GREEN, RED, Rig, assert_same_picture
+from support.scenes import noise_frame
+from support.waiting import wait_until
+
+SPI = {"bus.type": "spi", "bus.device": "/dev/spidev0.0", "bus.speed_hz": "30MHz", "gpio.power_down": "GPIO24",
+       "gpio.interrupt": "everig:23", "touch.uinput": "yes"}
+
+
+@contextmanager
+def wired(directory, board, settings):
+    with Rig(directory, board) as rig:
+        relay = rig.spawn(sys.executable, "-B", Path(__file__).with_name("relay.py"), rig.sim.socket,
+                          *(["gpio-cs"] if "gpio.chip_select" in settings else []))
+        assert relay.stdout.readline() == "ready\n"
+        rig.settings = {**SPI, **settings}
+        rig.start(rig.settings)
+        try:
+            assert rig.status()["health"] == "ok"
+            yield rig
+        finally:
+            print(rig.log())
+        rig.check_clean_end()
+
+
+def touchscreen(rig):
+    device, = [device for device in map(evdev.InputDevice, evdev.list_devices()) if device.name == "eved touchscreen"]
+    rig.callback(device.close)
+    return device
+
+
+def next_report(device):
+    """The events up to the next SYN_REPORT, as (code, value)."""
+    events = []
+    while True:
+        assert select.select([device], [], [], 60)[0], "no input event"
+        if (event := device.read_one()).type == ecodes.EV_SYN:
+            return events
+        events.append((event.code, event.value))
+
+
+@pytest.mark.parametrize("board, settings", [
+    pytest.param(BT817, {}, id="native"),
+    pytest.param(BT817, {"gpio.chip_select": "GPIO25"}, id="gpio-chip-select"),
+    pytest.param(FT800, {"bus.type": "i2c", "bus.device": "/dev/i2c-1", "bus.speed_hz": "1MHz"}, id="i2c"),
+])
+def test_a_bitmap_a_touch_and_power(directory, board, settings):
+    with wired(directory, board, settings) as rig:
+        client = rig.client()
+        frame, pixels = noise_frame(client, 400, 200, 1)
+        assert client.show(frame.box(410, 0, 40, 40, RED, tag=3))
+        for _ in range(2):
+            assert_same_picture(rig.pixels()[:200, :400], pixels)
+            rig.sim.touch(420, 10)
+            assert client.next_touch("down")[2:5] == (420, 10, 3)
+            rig.sim.release()
+            client.next_touch("up")
+            rig.set_power("off")
+            assert rig.sim.state()["power"] == "powerdown"
+            rig.set_power("on")
+        assert rig.status()["counters"]["interrupts"] > 0
+        assert rig.status()["counters"]["chip_failures"] == 0
+
+
+def test_the_doctor_and_a_controller_without_quad_spi(directory):
+    with wired(directory, BT817, {}) as rig:
+        rig.stop_eved()
+        doctor = [EVECTL, "doctor", *rig.eved_command({**BT817.settings(), **rig.settings})[1:]]
+        report = rig.run(*doctor).stdout
+        assert "FAIL" not in report and "everig:24" in report and "follows the chip" in report
+        assert "INT_N          GPIO5 does not follow" in rig.run(*doctor, "--set=gpio.interrupt=GPIO5").stdout
+        assert "has no 4 data lanes" in rig.run(*doctor, "--set=bus.lanes=4").stdout
+
+
+def test_five_fingers_reach_evdev_and_libinput(directory):
+    with wired(directory, BT817, {"panel.width_mm": 100, "panel.height_mm": 60}) as rig:
+        device = touchscreen(rig)
+        axes = dict(device.capabilities()[ecodes.EV_ABS])
+        assert device.input_props() == [ecodes.INPUT_PROP_DIRECT]
+        assert device.capabilities()[ecodes.EV_KEY] == [ecodes.BTN_TOUCH]
+        assert (axes[ecodes.ABS_X].max, axes[ecodes.ABS_X].resolution, axes[ecodes.ABS_MT_SLOT].max) == (799, 8, 4)
+        rig.run("udevadm", "settle")
+        assert "ID_INPUT_TOUCHSCREEN=1" in rig.run("udevadm", "info", device.path).stdout
+        libinput = rig.spawn("stdbuf", "-oL", "libinput", "debug-events", "--device", device.path)
+        assert "cap:t" in libinput.stdout.readline()
+
+        for finger in range(5):
+            rig.sim.touch(80 + 160 * finger, 240, finger)
+            report = dict(next_report(device))
+            assert (report.get(ecodes.ABS_MT_SLOT, 0), report[ecodes.ABS_MT_POSITION_X]) == (finger, 80 + 160 * finger)
+            down = next(line for line in libinput.stdout if "TOUCH_DOWN" in line)
+            assert re.search(rf"{finger} \({finger}\) +{10 + 20 * finger}\.00/50\.00", down), down
+
+        # A reset releases every contact, and the same device carries on.
+        rig.sim.inject("brownout")
+        assert [value for code, value in next_report(device) if code == ecodes.ABS_MT_TRACKING_ID] == [-1] * 5
+        assert (ecodes.BTN_TOUCH, 1) in next_report(device)
+
+
+def test_exclusive_and_waking_touches_do_not_reach_uinput(directory):
+    with wired(directory, FT800, {}) as rig:
+        device = touchscreen(rig)
+        dialog = rig.client(rect=(0, 0, 100, 100), input="exclusive")
+        dialog.show(dialog.frame().fill(GREEN))
+        rig.sim.touch(50, 50)
+        dialog.next_touch("down")
+        rig.sim.release()
+        dialog.next_touch("up")
+
+        rig.set_power("blank")
+        rig.sim.touch(200, 200)
+        wait_until(lambda: rig.sim.state()["backlight"] > 0, "the light")
+        rig.sim.release()
+        rig.wait_for_touch_poll()
+
+        rig.sim.touch(300, 150)
+        report = dict(next_report(device))
+        assert (report[ecodes.ABS_X], report[ecodes.ABS_Y], report[ecodes.BTN_TOUCH]) == (300, 150, 1)
+        assert report[ecodes.ABS_PRESSURE] > 0
+
+
+def test_an_evdev_device_as_the_touch_source(directory):
+    axes = [(code, evdev.AbsInfo(0, 0, maximum, 0, 0, 0)) for code, maximum in [
+        (ecodes.ABS_MT_SLOT, 9), (ecodes.ABS_MT_TRACKING_ID, 999), (ecodes.ABS_MT_POSITION_X, 3999),
+        (ecodes.ABS_MT_POSITION_Y, 3999)]]
+    source = evdev.UInput({ecodes.EV_ABS: axes})
+    with wired(directory, BT817, {"touch.source": source.device.path}) as rig:
+        client = rig.client()
+        client.show(client.frame().box(400, 0, 400, 480, RED, tag=8))
+        for code, value in [(ecodes.ABS_MT_SLOT, 7), (ecodes.ABS_MT_TRACKING_ID, 1), (ecodes.ABS_MT_POSITION_X, 3000),
+                            (ecodes.ABS_MT_POSITION_Y, 1000)]:
+            source.write(ecodes.EV_ABS, code, value)
+        source.syn()
+        assert client.next_touch()[:5] == ("down", 0, 600, 120, 8)
+        source.close()
+        assert client.next_touch().phase == "cancel"
