@@ -41,7 +41,8 @@ build_initramfs() {
     install "$here/init" initramfs
     for module in $(modprobe -d kernel -S "$version" -a --show-depends virtio_pci 9pnet_virtio 9p overlay evdev uinput i2c-dev |
         awk '$1 == "insmod" && !seen[$2]++ { print $2 }') module/everig.ko; do
-        xz -dcf "$module" >"initramfs/m/$((order++)).ko"
+        xz -dcf "$module" >"initramfs/m/$order.ko"
+        order=$((order + 1))
     done
     (cd initramfs && find . | cpio -o -H newc --quiet) >initrd
 }
