@@ -105,8 +105,8 @@ Greenhouse after(const eved::Event& event, Greenhouse house)
 {
     const int step = (eved::is_tap(event, warmer) ? 1 : 0) - (eved::is_tap(event, cooler) ? 1 : 0);
     house.target = std::clamp(house.target + step, coldest, warmest);
-    house.lamps_on ^= eved::is_tap(event, lamps);
-    house.vents_open ^= eved::is_tap(event, vents);
+    house.lamps_on = house.lamps_on != eved::is_tap(event, lamps);
+    house.vents_open = house.vents_open != eved::is_tap(event, vents);
     if (event.tag == fan) {
         house.fan_percent = (event.tracker * 100 + 32768) / 65536;
     }

@@ -25,7 +25,7 @@ Channel::Channel(const std::string& path) : socket_(connect_unix(path, SOCK_NONB
                       (denied ? "; add this user to group eved" : "; start eved, or set EVED_SOCKET to its socket"));
 }
 
-void Channel::send(wire::Type type, std::uint32_t serial, ByteView fixed, ByteView rest)
+void Channel::send(wire::Type type, std::uint32_t serial, ByteView fixed, ByteView rest) const
 {
     const Bytes message = wire::encode(type, serial, fixed, rest);
     for (ByteView left = message; !left.empty();) {

@@ -51,6 +51,7 @@ Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pau
     write_timings();
     use_fast_bus();
     test_link();
+    coprocessor_.start();
     set_up_coprocessor();
     touch_.start(coprocessor_);
     enable_interrupts(true);

@@ -7,6 +7,13 @@
 
 namespace eve {
 
+void Coprocessor::start()
+{
+    if (link_.read(Reg::cmd_read) != 0 || link_.read(Reg::cmd_write) != 0) {
+        reset();
+    }
+}
+
 void Coprocessor::send(std::span<const std::uint32_t> words)
 {
     const Model& model = link_.model();

@@ -15,6 +15,8 @@ class Coprocessor {
 public:
     explicit Coprocessor(const Link& link) : link_(link) {}
 
+    // After a boot. A reset by command, without PD_N, may not have reached the FIFO.
+    void start();
     // Returns once all is queued. Asks the chip for room only when what it last reported is used up.
     void send(std::span<const std::uint32_t> words);
     void wait_idle();

@@ -140,7 +140,8 @@ void Bindings::finish()
         const Cells cells = cells_of(made.alphabet);
         const std::uint64_t size =
             std::uint64_t{cells.last - cells.first} * made.extent.cell_bytes + made.extent.reach_bytes;
-        if ((total += size) > model_.ram_bytes) {
+        total += size;
+        if (total > model_.ram_bytes) {
             refuse(wire::Error::limit, "the frame's glyphs need more than RAM_G's {} bytes; use a smaller font",
                    model_.ram_bytes);
         }

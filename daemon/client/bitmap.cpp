@@ -81,13 +81,13 @@ void check_format(const Handle& handle, const Model& model)
 
 bool Handle::set(std::uint32_t word)
 {
-    for (std::uint32_t* setting : {&source, &layout, &layout_h, &size, &size_h, &ext_format, &swizzle}) {
-        if (op_of(*setting) == op_of(word)) {
-            *setting = word;
-            return true;
-        }
+    const std::array settings{&source, &layout, &layout_h, &size, &size_h, &ext_format, &swizzle};
+    const auto* found =
+        std::ranges::find(settings, op_of(word), [](const std::uint32_t* setting) { return op_of(*setting); });
+    if (found != settings.end()) {
+        **found = word;
     }
-    return false;
+    return found != settings.end();
 }
 
 Format Handle::format() const

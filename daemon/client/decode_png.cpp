@@ -33,7 +33,7 @@ public:
     {
         png_read_info(png_, info_);
         const int type = png_get_color_type(png_, info_);
-        const bool alpha = (type & PNG_COLOR_MASK_ALPHA) || png_get_valid(png_, info_, PNG_INFO_tRNS);
+        const bool alpha = (type & PNG_COLOR_MASK_ALPHA) != 0 || png_get_valid(png_, info_, PNG_INFO_tRNS) != 0;
         Image image;
         Format format = alpha ? Format::argb4 : Format::rgb565;
         png_set_scale_16(png_);
@@ -77,7 +77,10 @@ private:
         auto& self = *static_cast<PngDecoder*>(png_get_io_ptr(png));
         ByteView& rest = self.rest_;
         // libpng inflates whatever follows the last row, only to drop it.
-        if (self.since_last_row_ && (*self.since_last_row_ += count) > max_bytes_per_row) {
+        if (self.since_last_row_) {
+            *self.since_last_row_ += count;
+        }
+        if (self.since_last_row_ > max_bytes_per_row) {
             refuse("the PNG has far more image data than its size needs");
         }
         self.most_for_a_row_ = std::max(self.most_for_a_row_, self.since_last_row_.value_or(0));

@@ -138,7 +138,7 @@ FillCost::Part FillCost::label(const Widget& widget, Rect area, const FontMetric
     if (chip_.scans_columns && narrowest > 0 && widget.spec->id != Command::keys) {
         on_one_line = std::min<std::int64_t>(on_one_line, std::int64_t{lines} * (width / narrowest + 2));
     }
-    const bool centred = widget.spec->id != Command::text || (widget.options() & opt::centery);
+    const bool centred = widget.spec->id != Command::text || (widget.options() & opt::centery) != 0;
     const int rise = centred ? lines * line_height / 2 : 0;
     const int spread = (lines - 1) * line_height;
     Rect reach = box(area.x - text_width, area.y - rise, area.width + 2 * text_width, area.height + spread, 1);

@@ -143,7 +143,7 @@ void FrameWriter::draw(const Widget& widget, std::uint32_t expansion)
                 widget.uses_background() ? widget.colors.background : colors_.background,
                 widget.uses_highlight() ? widget.colors.highlight : colors_.highlight});
     std::vector<std::uint32_t>& commands = frame_.commands;
-    if (widget.has_text() && (widget.options() & opt::fill) &&
+    if (widget.has_text() && (widget.options() & opt::fill) != 0 &&
         std::exchange(fill_width_, widget.fill_width) != widget.fill_width) {
         commands.insert(commands.end(), {opcode(Command::fillwidth), widget.fill_width});
     }

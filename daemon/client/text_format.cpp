@@ -146,7 +146,7 @@ std::string format_text(std::string_view format, Reader& values, const Memory& r
 
 std::string format_number(std::int32_t number, std::uint16_t options, std::uint32_t base)
 {
-    const bool negative = (options & opt::signed_) && number < 0;
+    const bool negative = (options & opt::signed_) != 0 && number < 0;
     std::string digits = digits_of(negative ? magnitude(number) : number, static_cast<int>(base), true);
     // A digit count pads with zeros, and also cuts.
     if (const std::size_t count = options & 0xffU) {

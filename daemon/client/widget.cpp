@@ -163,7 +163,7 @@ Widget Widget::restore(std::span<const std::uint32_t> words)
                 "a widget's words were cut or changed after they left RAM_DL; copy as many bytes as REG_CMD_DL says");
         }
     };
-    require(widget.spec && widget.spec->fate == Fate::chip && bytes.size() >= size);
+    require(widget.spec != nullptr && widget.spec->fate == Fate::chip && bytes.size() >= size);
     ByteView rest = ByteView(bytes).first(size);
     for_each_field(widget, [&](std::span<std::uint8_t> field) {
         require(rest.size() >= field.size());

@@ -52,7 +52,7 @@ std::uint32_t label_words(const Widget& widget, const FontMetrics& font, Point a
     if (options & opt::centery) {
         at.y -= height_of(font) / 2;
     }
-    const bool ambiguous = (options & opt::centerx) && (options & opt::rightx);
+    const bool ambiguous = (options & opt::centerx) != 0 && (options & opt::rightx) != 0;
     std::uint32_t words = 0;
     for (const char character : widget.text) {
         words += ambiguous ? 2 : glyph_words({at.x - slack, at.y - slack, 2 * slack + 1, 2 * slack + 1});
@@ -81,7 +81,7 @@ std::uint32_t keys_words(const Widget& widget, const FontMetrics& font)
     const auto keys = widget.as<cmd::Keys>();
     const int count = static_cast<int>(widget.text.size());
     const int widest = *std::ranges::max_element(font.advances);
-    const bool crowded = (keys.options & opt::centerx) || keys.w < 4 * count;
+    const bool crowded = (keys.options & opt::centerx) != 0 || keys.w < 4 * count;
     const int spill = (crowded ? count : 1) * (widest + 8) + (crowded ? keys.w + count * keys.h : 0);
     const int top = keys.y + (keys.h - height_of(font)) / 2;
     const std::uint32_t glyph = glyph_words({keys.x - spill, top - 3, keys.w + 2 * spill, 7});

@@ -33,7 +33,7 @@ Listener::Listener(std::string path) : path_(std::move(path))
     }
     // Nobody can connect before listen(), so there is no moment with the wrong rights.
     const group* users = getgrnam("eved");
-    const bool for_group = users && chown(path_.c_str(), static_cast<uid_t>(-1), users->gr_gid) == 0;
+    const bool for_group = users != nullptr && chown(path_.c_str(), static_cast<uid_t>(-1), users->gr_gid) == 0;
     if (chmod(path_.c_str(), for_group ? 0660 : 0600) != 0 || listen(socket_.get(), SOMAXCONN) != 0) {
         fail(error_text());
     }

@@ -127,9 +127,9 @@ bool Driver::work()
     }
 
     if (wishes.screenshot && !presenter_->swap_pending() && (lit || power_ == PowerState::blank)) {
-        Picture picture{chip_.info().screen, chip_.screenshot(), {}};
+        const Picture picture{chip_.info().screen, chip_.screenshot(), {}};
         wishes.screenshot = false;
-        context_.report(&BusListener::screenshot_taken, std::move(picture));
+        context_.report(&BusListener::screenshot_taken, picture);
     }
     if (power_ != PowerState::on) {
         return false;

@@ -59,7 +59,7 @@ private:
     bool hiding_ = false; // until the fingers that are down now have lifted
     std::uint64_t touches_ = 0;
     std::optional<UinputTouchscreen::Shape> uinput_shape_;
-    std::optional<UinputTouchscreen> uinput_;
+    std::unique_ptr<UinputTouchscreen> uinput_;
     std::optional<EvdevSource> source_;
     std::optional<FdWatch> source_watch_;
     Timer source_retry_;

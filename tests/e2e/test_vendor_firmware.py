@@ -3,7 +3,7 @@ import numpy
 import pytest
 from PIL import Image
 
-from support.rig import BLUE, BT815, EVECTL, FT813, GREEN, RED, Board, assert_same_picture, picture
+from support.rig import BLUE, BT815, EVECTL, FT800, FT813, GREEN, RED, Board, assert_same_picture, picture
 from support.vendor import needs_emulator
 from support.waiting import wait_until
 from support.wire import SCREENSHOT
@@ -45,3 +45,16 @@ def test_two_layers_and_a_touch(start, chip):
     assert upper.next_touch()[:5] == ("down", 0, 20, 15, 6)
     rig.sim.release()
     assert upper.next_touch().phase == "up"
+
+
+@pytest.mark.parametrize("board", [FT800, FT813, BT815], ids=str)
+def test_a_chip_that_ignores_the_reset_command_is_taken_over(start, board):
+    rig = start(board, vendor=True)
+    for color in (RED, GREEN):
+        client = rig.client()
+        client.show(client.frame().fill(color))
+        rig.set_power("off")
+        rig.set_power("on")
+        assert rig.pixel(0, 0) == color
+        rig.stop_eved()
+        rig.start()

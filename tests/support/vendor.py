@@ -27,7 +27,6 @@ class VendorRig(Rig):
         self.sim = self.enter_context(importlib.import_module("oracle").Oracle(int(self.board.chip[2:], 16)))
         self.bus = threading.Lock()
         self.relay = self.enter_context(socket.create_server(("127.0.0.1", 0)))
-        threading.Thread(target=self.relay_eved, daemon=True).start()
         self.sim.register = self.read_register
 
     def read_register(self, name):
@@ -49,6 +48,7 @@ class VendorRig(Rig):
                         eved.sendall(struct.pack("<I", len(reply)) + reply)
 
     def start(self, settings=None):
+        threading.Thread(target=self.relay_eved, daemon=True).start()
         self.start_eved({"bus.type": "spi", "bus.speed_hz": "30MHz", "panel.preset": self.board.preset,
                          **(settings or {})},
                         env={**self.env, "EVE_ORACLE_PORT": str(self.relay.getsockname()[1]), "EVE_ORACLE_ALIGN": "128",
