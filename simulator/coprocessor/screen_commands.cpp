@@ -127,7 +127,7 @@ void start_sketch(Firmware& firmware, const cmd::Sketch& pad)
         }
         const Point to = contact->screen;
         const Point from = last.empty() ? to : last.back();
-        last = {to};
+        last.assign(1, to);
         const int steps = std::max({std::abs(to.x - from.x), std::abs(to.y - from.y), 1});
         for (std::int64_t i = 0; i <= steps; ++i) {
             ink(firmware, pad,
