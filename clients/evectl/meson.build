@@ -10,5 +10,7 @@ executable(
   'status.cpp',
   'test_pattern.cpp',
   dependencies: [libeved_dep, daemon_dep, cli11_dep],
+  # Nothing here is hot, and CLI11 and the JSON library are slow to optimise.
+  override_options: ['optimization=0'],
   install: true,
 )

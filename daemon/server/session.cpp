@@ -36,10 +36,13 @@ Bytes encode_refusal(wire::Type type, std::uint32_t serial, const Refusal& refus
                         contents_of(printable(refusal.what())));
 }
 
-Bytes encode_event(const wire::Event& event)
+// Inlined into a coroutine, this gives garbage payloads in clang 19's build with TSan.
+[[gnu::noinline]] Bytes encode_event(const wire::Event& event)
 {
-    return wire::encode(event.type, event.serial,
-                        event.type == wire::Type::touch ? bytes_of(event.touch) : bytes_of(event.value));
+    if (event.type == wire::Type::touch) {
+        return wire::encode(event.type, event.serial, bytes_of(event.touch));
+    }
+    return wire::encode(event.type, event.serial, bytes_of(event.value));
 }
 
 struct Request {
