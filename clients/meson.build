@@ -1,3 +1,4 @@
 subdir('libeved')
+subdir('run')
 subdir('evectl')
 subdir('examples')

@@ -1,4 +1,6 @@
 #include "clients/evectl/commands.hpp"
+#include "clients/evectl/layer_flags.hpp"
+#include "clients/run/run_command.hpp"
 #include "protocol/text_file.hpp"
 
 #include <CLI/CLI.hpp>
@@ -6,14 +8,6 @@
 
 namespace evectl {
 namespace {
-
-void add_layer_options(CLI::App& command, LayerOptions& options)
-{
-    command.add_option("--rect", options.rect, "Where to draw; the whole panel by default")->type_name("WxH+X+Y");
-    command.add_option("--z", options.z, "Higher layers cover lower ones")->type_name("N");
-    command.add_option("--input", options.input, "Who gets touches on the layer")
-        ->check(CLI::IsMember({"shared", "pass", "exclusive"}));
-}
 
 void add_config_options(CLI::App& command, eve::ConfigSources& sources)
 {
@@ -102,6 +96,8 @@ int run(int argc, char** argv)
     play_command->add_flag("--hold", playing.hold, "Keep the last frame up until killed");
     play_command->add_flag("--results", playing.results, "Print the words that commands give back");
     add_layer_options(*play_command, playing.layer);
+
+    add_run_command(app);
 
     CLI11_PARSE(app, argc, argv);
     return 0;

@@ -9,6 +9,7 @@ executable(
   'play.cpp',
   'status.cpp',
   'test_pattern.cpp',
+  run_command_sources,
   dependencies: [libeved_dep, daemon_dep, cli11_dep],
   # Nothing here is hot, and CLI11 and the JSON library are slow to optimise.
   override_options: ['optimization=0'],

@@ -1,0 +1,1 @@
+run_command_sources = files('run_command.cpp')
