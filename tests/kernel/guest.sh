@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs guest_tests.py under Debian's own kernel in QEMU. The guest sees this machine's files, read-only.
-# Usage: guest.sh WORK_DIRECTORY
+# Runs guest_*.py under Debian's own kernel in QEMU. The guest sees this machine's files, read-only.
+# Usage: guest.sh WORK_DIRECTORY [PYTEST_SELECTION]
 set -euo pipefail
 here=$(dirname "$(realpath "$0")")
 mkdir -p "$1"
@@ -39,9 +39,9 @@ build_initramfs() {
     mkdir -p initramfs/{bin,m,dev,proc,lower,rw,new}
     install /bin/busybox initramfs/bin
     install "$here/init" initramfs
-    for module in $(modprobe -d kernel -S "$version" -a --show-depends virtio_pci 9pnet_virtio 9p overlay evdev uinput i2c-dev |
+    for module in $(modprobe -d kernel -S "$version" -a --show-depends virtio_pci 9pnet_virtio 9p overlay evdev uinput i2c-dev vfb |
         awk '$1 == "insmod" && !seen[$2]++ { print $2 }') module/everig.ko; do
-        xz -dcf "$module" >"initramfs/m/$order.ko"
+        xz -dcf "$module" >"initramfs/m/$order-$(basename "$module" .xz)"
         order=$((order + 1))
     done
     (cd initramfs && find . | cpio -o -H newc --quiet) >initrd
@@ -53,7 +53,7 @@ boot() {
     mkdir share
     cat >share/job.sh <<END
 /lib/systemd/systemd-udevd --daemon --resolve-names=never
-cd '$here/../..' && /usr/bin/python3 -B -m pytest -q --color=no -p no:xdist tests/kernel/guest_tests.py -k '$2'
+cd '$here/../..' && /usr/bin/python3 -B -m pytest -q --color=no -p no:xdist tests/kernel/guest_*.py -k '$2'
 END
     timeout 900 qemu-system-x86_64 -accel tcg -cpu qemu64 -m 1024 -nodefaults -nic none -display none -serial stdio \
         -no-reboot -kernel "kernel/boot/vmlinuz-$version" -initrd initrd \
@@ -67,5 +67,5 @@ PATH=$PATH:/usr/sbin
 [[ -d kernel ]] || unpack_kernel
 version=$(ls kernel/lib/modules)
 build_initramfs
-boot "" "test_"
-boot spidev.bufsiz=65536 "native"
+boot "" "${2-test_}"
+[[ -n ${2-} ]] || boot spidev.bufsiz=65536 "native"
