@@ -16,10 +16,10 @@ using namespace eve::dbus;
 
 class Daemon {
 public:
-    explicit Daemon(bool session_bus) : session_bus_(session_bus)
+    explicit Daemon(const DbusTarget& target) : session_bus_(target.session_bus), name_(target.display.bus_name())
     {
         sd_bus* bus = nullptr;
-        check(session_bus ? sd_bus_open_user(&bus) : sd_bus_open_system(&bus));
+        check(session_bus_ ? sd_bus_open_user(&bus) : sd_bus_open_system(&bus));
         bus_.reset(bus);
     }
     Daemon(const Daemon&) = delete;
@@ -29,21 +29,21 @@ public:
     std::uint32_t brightness()
     {
         std::uint32_t percent = 0;
-        check(sd_bus_get_property_trivial(bus_.get(), service, object, backlight_interface, "Brightness", &error_, 'u',
-                                          &percent));
+        check(sd_bus_get_property_trivial(bus_.get(), name_.c_str(), object, backlight_interface, "Brightness", &error_,
+                                          'u', &percent));
         return percent;
     }
 
     void set_brightness(std::uint32_t percent)
     {
-        check(
-            sd_bus_set_property(bus_.get(), service, object, backlight_interface, "Brightness", &error_, "u", percent));
+        check(sd_bus_set_property(bus_.get(), name_.c_str(), object, backlight_interface, "Brightness", &error_, "u",
+                                  percent));
     }
 
     template <typename... Arguments>
     void call(const char* interface, const char* method, const char* signature, Arguments... arguments)
     {
-        check(sd_bus_call_method(bus_.get(), service, object, interface, method, &error_, nullptr, signature,
+        check(sd_bus_call_method(bus_.get(), name_.c_str(), object, interface, method, &error_, nullptr, signature,
                                  arguments...));
     }
 
@@ -60,7 +60,7 @@ public:
             return 0;
         };
         const std::string match =
-            fmt::format("type='signal',sender='org.freedesktop.DBus',member='NameOwnerChanged',arg0='{}'", service);
+            fmt::format("type='signal',sender='org.freedesktop.DBus',member='NameOwnerChanged',arg0='{}'", name_);
         check(sd_bus_add_match(bus_.get(), nullptr, match.c_str(), owner_changed, &wanted));
         for (;;) {
             if (std::exchange(wanted, false)) {
@@ -76,7 +76,7 @@ public:
     std::string power_state()
     {
         char* state = nullptr;
-        check(sd_bus_get_property_string(bus_.get(), service, object, power_interface, "State", &error_, &state));
+        check(sd_bus_get_property_string(bus_.get(), name_.c_str(), object, power_interface, "State", &error_, &state));
         return eve::CHandle<char, std::free>(state).get();
     }
 
@@ -87,7 +87,7 @@ private:
             return;
         }
         const std::string cause = error_.message ? error_.message : eve::error_text(-result);
-        if (sd_bus_error_has_name(&error_, SD_BUS_ERROR_INVALID_ARGS)) {
+        if (sd_bus_error_has_names(&error_, SD_BUS_ERROR_INVALID_ARGS, not_configured)) {
             throw std::runtime_error(cause);
         }
         if (sd_bus_error_has_name(&error_, SD_BUS_ERROR_ACCESS_DENIED)) {
@@ -99,6 +99,7 @@ private:
     }
 
     bool session_bus_;
+    std::string name_;
     eve::CHandle<sd_bus, sd_bus_flush_close_unref> bus_;
     sd_bus_error error_{};
 };
@@ -116,41 +117,41 @@ std::uint16_t parse_percent(std::string_view text)
 
 } // namespace
 
-void backlight(bool session_bus, const std::optional<std::string>& percent)
+void backlight(const DbusTarget& target, const std::optional<std::string>& percent)
 {
     if (!percent) {
-        fmt::print("{}\n", Daemon(session_bus).brightness());
+        fmt::print("{}\n", Daemon(target).brightness());
         return;
     }
     const std::string_view text = eve::trim(*percent);
     if (text.starts_with('+') || text.starts_with('-')) {
         const int size = parse_percent(text.substr(1));
-        Daemon(session_bus).call(backlight_interface, "Step", "i", text[0] == '+' ? size : -size);
+        Daemon(target).call(backlight_interface, "Step", "i", text[0] == '+' ? size : -size);
     } else {
-        Daemon(session_bus).set_brightness(parse_percent(text));
+        Daemon(target).set_brightness(parse_percent(text));
     }
 }
 
-void hold_limit(bool session_bus, const std::string& percent, const std::string& why)
+void hold_limit(const DbusTarget& target, const std::string& percent, const std::string& why)
 {
     const std::uint32_t level = parse_percent(percent);
-    Daemon daemon(session_bus);
+    Daemon daemon(target);
     daemon.hold([&] { daemon.call(backlight_interface, "Limit", "us", level, eve::printable(why).c_str()); });
 }
 
-void hold_inhibitor(bool session_bus, const std::string& why)
+void hold_inhibitor(const DbusTarget& target, const std::string& why)
 {
-    Daemon daemon(session_bus);
+    Daemon daemon(target);
     daemon.hold([&] { daemon.call(power_interface, "Inhibit", "s", eve::printable(why).c_str()); });
 }
 
-void power(bool session_bus, const std::optional<std::string>& state)
+void power(const DbusTarget& target, const std::optional<std::string>& state)
 {
     if (state) {
-        Daemon(session_bus)
-            .call(power_interface, "SetState", "s", eve::printable(eve::lower_case(eve::trim(*state))).c_str());
+        Daemon(target).call(power_interface, "SetState", "s",
+                            eve::printable(eve::lower_case(eve::trim(*state))).c_str());
     } else {
-        fmt::print("{}\n", Daemon(session_bus).power_state());
+        fmt::print("{}\n", Daemon(target).power_state());
     }
 }
 

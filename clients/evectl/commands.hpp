@@ -9,13 +9,18 @@ namespace evectl {
 void print_status(bool as_json);
 void save_screenshot(const std::string& path);
 
+struct DbusTarget {
+    bool session_bus = false;
+    eve::DisplayName display;
+};
+
 // Without a value, these print the current one.
-void backlight(bool session_bus, const std::optional<std::string>& percent);
-void power(bool session_bus, const std::optional<std::string>& state);
+void backlight(const DbusTarget& target, const std::optional<std::string>& percent);
+void power(const DbusTarget& target, const std::optional<std::string>& state);
 
 // Both hold until killed.
-[[noreturn]] void hold_limit(bool session_bus, const std::string& percent, const std::string& why);
-[[noreturn]] void hold_inhibitor(bool session_bus, const std::string& why);
+[[noreturn]] void hold_limit(const DbusTarget& target, const std::string& percent, const std::string& why);
+[[noreturn]] void hold_inhibitor(const DbusTarget& target, const std::string& why);
 
 void list_panels(const eve::ConfigSources& sources, const std::string& query);
 void doctor(const eve::ConfigSources& sources, double touch_seconds);

@@ -31,6 +31,7 @@ public:
 
     int examine(const ConfigSources& sources)
     {
+        config_ = {.display = sources.display};
         const bool configured = check("configuration", [&] {
             config_ = load_config(sources);
             return fmt::format("{}x{} panel", config_.chip.panel.hsize, config_.chip.panel.vsize);
@@ -180,7 +181,11 @@ private:
         if (const std::string problem = status().at("problem"); !problem.empty()) {
             throw std::runtime_error(problem);
         }
-        report("ok", "eved", "running, so the bus is left alone; stop it to test the link at each speed");
+        report(
+            "ok", "eved",
+            fmt::format(
+                "running, so the bus is left alone; to test the link at each speed, stop it (systemctl stop {}.socket)",
+                config_.display.unit()));
         check("link", [&] {
             if (const std::uint64_t failures = counter("chip_failures"); failures > 0) {
                 throw std::runtime_error(fmt::format(

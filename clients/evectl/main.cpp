@@ -22,8 +22,15 @@ int run(int argc, char** argv)
     CLI::App app("Controls eved. EVED_SOCKET names its socket.", "evectl");
     app.require_subcommand(1)->fallthrough();
     app.set_version_flag("--version", "evectl " EVED_VERSION);
-    bool session = false;
-    app.add_flag("--session", session, "Use the session D-Bus instead of the system's");
+    DbusTarget dbus;
+    eve::ConfigSources sources;
+    app.add_flag("--session", dbus.session_bus, "Use the session D-Bus instead of the system's");
+    const auto choose_display = [&](const std::string& name) {
+        dbus.display = sources.display = eve::DisplayName(name);
+        setenv("EVED_SOCKET", dbus.display.socket().c_str(), 1);
+    };
+    app.add_option_function<std::string>("--display", choose_display, "Address the panel of eved --display NAME")
+        ->type_name("NAME");
 
     bool json = false;
     app.add_subcommand("status", "Show the chip, its health and the layers")
@@ -38,25 +45,24 @@ int run(int argc, char** argv)
 
     std::optional<std::string> value;
     app.add_subcommand("backlight", "Print or set the brightness")
-        ->callback([&] { backlight(session, value); })
+        ->callback([&] { backlight(dbus, value); })
         ->add_option("PERCENT", value, "0 to 100, or a step such as +10 or -10");
     app.add_subcommand("power", "Print or set the power state")
-        ->callback([&] { power(session, value); })
+        ->callback([&] { power(dbus, value); })
         ->add_option("STATE", value, "on, blank, standby, sleep or off");
 
     std::string why = "evectl";
     CLI::App* limit = app.add_subcommand("limit", "Cap the brightness until killed")->callback([&] {
-        hold_limit(session, *value, why);
+        hold_limit(dbus, *value, why);
     });
     limit->add_option("PERCENT", value)->required();
     CLI::App* inhibit = app.add_subcommand("inhibit", "Keep the display from idling until killed")->callback([&] {
-        hold_inhibitor(session, why);
+        hold_inhibitor(dbus, why);
     });
     for (CLI::App* holder : {limit, inhibit}) {
         holder->add_option("--why", why, "Shown by evectl status");
     }
 
-    eve::ConfigSources sources;
     std::string query;
     CLI::App* panels = app.add_subcommand("panels", "List or search the panel presets")->callback([&] {
         list_panels(sources, query);

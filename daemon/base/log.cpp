@@ -6,13 +6,27 @@
 #include <cstdio>
 #include <cstdlib>
 #include <mutex>
+#include <sys/stat.h>
+#include <unistd.h>
 #include <utility>
 
 namespace eve::log {
+namespace {
+
+// Shells under a user's systemd inherit the variable, so its presence alone says nothing.
+bool stderr_is_journal()
+{
+    const char* stream = std::getenv("JOURNAL_STREAM");
+    struct stat file = {};
+    return stream != nullptr && fstat(STDERR_FILENO, &file) == 0 &&
+           stream == fmt::format("{}:{}", file.st_dev, file.st_ino);
+}
+
+} // namespace
 
 void write(Priority priority, std::string_view text)
 {
-    static const bool to_journal = std::getenv("JOURNAL_STREAM") != nullptr;
+    static const bool to_journal = stderr_is_journal();
     const std::string prefix = to_journal ? fmt::format("<{}>", static_cast<int>(priority)) : "eved: ";
     std::fputs(fmt::format("{}{}\n", prefix, printable(text)).c_str(), stderr);
 }

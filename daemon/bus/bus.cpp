@@ -18,7 +18,13 @@ void Bus::run(std::span<const Transaction> transactions)
             counters_.bytes += next.write.size() + next.read.size();
         }
         ++counters_.calls;
-        call(transactions.first(count));
+        try {
+            call(transactions.first(count));
+        } catch (const HardwareError&) {
+            ++counters_.calls_ended;
+            throw;
+        }
+        ++counters_.calls_ended;
         transactions = transactions.subspan(count);
     }
 }

@@ -24,6 +24,7 @@ struct BusCounters {
     std::atomic<std::uint64_t> calls;
     std::atomic<std::uint64_t> bytes;
     std::atomic<std::uint64_t> interrupts;
+    std::atomic<std::uint64_t> calls_ended;
 };
 
 enum class BusKind { spi, i2c };

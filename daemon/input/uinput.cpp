@@ -6,7 +6,7 @@
 
 namespace eve {
 
-UinputTouchscreen::UinputTouchscreen(const Shape& shape) : with_pressure_(shape.with_pressure)
+UinputTouchscreen::UinputTouchscreen(const std::string& name, const Shape& shape) : with_pressure_(shape.with_pressure)
 {
     const auto [screen, millimetres, fingers, with_pressure] = shape;
     const CHandle<libevdev, libevdev_free> description(libevdev_new());
@@ -16,7 +16,7 @@ UinputTouchscreen::UinputTouchscreen(const Shape& shape) : with_pressure_(shape.
         range.resolution = length_mm == 0 ? 0 : (maximum + 1 + length_mm / 2) / length_mm;
         libevdev_enable_event_code(description.get(), EV_ABS, code, &range);
     };
-    libevdev_set_name(description.get(), "eved touchscreen");
+    libevdev_set_name(description.get(), name.c_str());
     libevdev_set_id_bustype(description.get(), BUS_VIRTUAL);
     libevdev_enable_property(description.get(), INPUT_PROP_DIRECT);
     // BTN_LEFT would make it a mouse, and BTN_TOOL_FINGER a touchpad.

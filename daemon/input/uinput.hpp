@@ -5,6 +5,7 @@
 #include "protocol/c_handle.hpp"
 
 #include <libevdev/libevdev-uinput.h>
+#include <string>
 
 namespace eve {
 
@@ -20,7 +21,7 @@ public:
     };
 
     // Throws std::runtime_error with the cause and the remedy.
-    explicit UinputTouchscreen(const Shape& shape);
+    UinputTouchscreen(const std::string& name, const Shape& shape);
 
     void report(const std::vector<Contact>& contacts);
 

@@ -1,13 +1,15 @@
 #include "daemon/server/listener.hpp"
 
+#include <fcntl.h>
 #include <filesystem>
 #include <fmt/core.h>
 #include <grp.h>
 #include <sys/stat.h>
+#include <systemd/sd-daemon.h>
 
 namespace eve {
 
-Listener::Listener(std::string path) : path_(std::move(path))
+Listener::Listener(std::string path) : path_(std::move(path)), owns_file_(true)
 {
     const auto fail = [&](std::string_view cause) {
         throw std::runtime_error(
@@ -39,9 +41,28 @@ Listener::Listener(std::string path) : path_(std::move(path))
     }
 }
 
+Listener::Listener() : socket_(SD_LISTEN_FDS_START)
+{
+    sockaddr_un address{};
+    socklen_t size = sizeof address - 1;
+    if (sd_listen_fds(0) != 1 || sd_is_socket_unix(socket_.get(), SOCK_STREAM, 1, nullptr, 0) <= 0 ||
+        getsockname(socket_.get(), reinterpret_cast<sockaddr*>(&address), &size) != 0 ||
+        fcntl(socket_.get(), F_SETFL, O_NONBLOCK) != 0) {
+        throw std::runtime_error("eved takes one Unix stream socket; give its socket unit one ListenStream=PATH");
+    }
+    path_ = static_cast<const char*>(address.sun_path);
+}
+
 Listener::~Listener()
 {
-    unlink(path_.c_str());
+    if (owns_file_) {
+        unlink(path_.c_str());
+    }
+}
+
+bool Listener::is_passed()
+{
+    return sd_listen_fds(0) > 0;
 }
 
 } // namespace eve

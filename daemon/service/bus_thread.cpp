@@ -1,17 +1,20 @@
 #include "daemon/service/bus_thread.hpp"
 
+#include "daemon/base/log.hpp"
 #include "daemon/service/driver.hpp"
 
 #include <poll.h>
 
 namespace eve {
 
-void BusContext::wait(Time deadline, int other_fd, bool for_news) const
+void BusContext::wait(Time deadline, int other_fd, bool for_news)
 {
     std::array fds{pollfd{for_news ? mailbox_.fd() : -1, POLLIN, 0}, pollfd{other_fd, POLLIN, 0}};
     const Duration left = std::clamp<Duration>(deadline - Clock::now(), 0s, 1h);
     const timespec timeout{static_cast<time_t>(left / 1s), static_cast<long>(left % 1s / 1ns)};
+    ++wait_edges;
     ppoll(fds.data(), fds.size(), &timeout, nullptr);
+    ++wait_edges;
 }
 
 void BusContext::report_power_reached()
@@ -44,6 +47,25 @@ BusThread::~BusThread()
 {
     change([](Wishes& wishes) { wishes.stop = true; });
     thread_.join();
+}
+
+bool BusThread::is_alive()
+{
+    const std::uint64_t wait_edges = context_.wait_edges;
+    const std::uint64_t calls_ended = context_.counters.calls_ended;
+    if (std::exchange(last_progress_, wait_edges + calls_ended) != wait_edges + calls_ended || wait_edges % 2 == 1) {
+        stall_logged_ = false;
+        return true;
+    }
+    if (!std::exchange(stall_logged_, true)) {
+        if (context_.counters.calls != calls_ended) {
+            log::wiring_fault(
+                "a transfer does not return; the kernel's log may say why. The watchdog will restart eved");
+        } else {
+            log::own_fault("the bus thread is stuck. The watchdog will restart eved");
+        }
+    }
+    return false;
 }
 
 void BusThread::run()

@@ -19,7 +19,7 @@ public:
 
     bool collect() { return mailbox_.collect(wishes); }
     // Until the deadline, or until `other_fd` is readable, or if `for_news` until the wishes change.
-    void wait(Time deadline, int other_fd, bool for_news) const;
+    void wait(Time deadline, int other_fd, bool for_news);
 
     template <typename Method, typename... Args>
     void report(Method method, const Args&... args)
@@ -32,6 +32,8 @@ public:
 
     Wishes wishes;
     BusCounters counters{};
+    // Goes up as each wait begins and ends, so it is odd during one.
+    std::atomic<std::uint64_t> wait_edges = 0;
 
 private:
     EventLoop& loop_;
@@ -50,6 +52,8 @@ public:
 
     void change(const std::function<void(Wishes&)>& edit) { mailbox_.change(edit); }
     const BusCounters& counters() const { return context_.counters; }
+    // False if the thread has neither waited for work nor used the bus since the last call. Does not wake it.
+    bool is_alive();
 
 private:
     void run();
@@ -58,6 +62,8 @@ private:
 
     Mailbox mailbox_;
     BusContext context_;
+    std::optional<std::uint64_t> last_progress_;
+    bool stall_logged_ = false;
     std::thread thread_;
 };
 

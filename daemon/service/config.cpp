@@ -150,7 +150,7 @@ void complete(WiringConfig& wiring)
 
 Config load_config(const ConfigSources& sources)
 {
-    Config config;
+    Config config{.display = sources.display};
     std::vector<Setting> for_panel;
     const std::vector<std::string> panel_keys = panel_key_names();
     for (const Setting& setting : gather(sources)) {
@@ -162,7 +162,7 @@ Config load_config(const ConfigSources& sources)
             fail_unknown(setting);
         }
     }
-    config.chip.panel = make_panel(for_panel);
+    config.chip.panel = make_panel(for_panel, sources.main_file());
     complete(config.chip.wiring);
     if (!config.chip.touch.enabled) {
         config.touch_source.clear();

@@ -5,6 +5,7 @@
 #include "daemon/input/contacts.hpp"
 #include "daemon/power/policy.hpp"
 #include "daemon/service/settings.hpp"
+#include "protocol/display_name.hpp"
 
 namespace eve {
 
@@ -17,16 +18,18 @@ struct Config {
     Uinput uinput = Uinput::automatic;
     std::string touch_source; // an evdev node, in place of the chip's touch engine
     PowerConfig power;
-    std::string socket = wire::default_socket;
-    std::string state_dir = "/var/lib/eved";
+    DisplayName display;
+    std::string socket = display.socket();
+    std::string state_dir = display.state_dir();
     DbusBus dbus = DbusBus::system;
 };
 
 struct ConfigSources {
     std::optional<std::string> file;
     std::vector<std::string> overrides;
+    DisplayName display;
 
-    std::string main_file() const { return file.value_or("/etc/eved/eved.conf"); }
+    std::string main_file() const { return file.value_or(display.config_file()); }
 };
 
 // Throws ConfigError.

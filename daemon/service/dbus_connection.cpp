@@ -1,18 +1,18 @@
 #include "daemon/service/dbus_connection.hpp"
 
 #include "daemon/base/log.hpp"
-#include "protocol/dbus_names.hpp"
 #include "protocol/fd.hpp"
 
 namespace eve {
 
-DbusConnection::DbusConnection(EventLoop& loop, bool session_bus, std::function<void(sd_bus*)> add_objects)
-    : loop_(loop), session_bus_(session_bus), add_objects_(std::move(add_objects)), timer_(loop)
+DbusConnection::DbusConnection(EventLoop& loop, bool session_bus, std::string name,
+                               std::function<void(sd_bus*)> add_objects)
+    : loop_(loop), session_bus_(session_bus), name_(std::move(name)), add_objects_(std::move(add_objects)), timer_(loop)
 {
     const int result = connect();
     if (result == -EEXIST) {
         throw std::runtime_error(
-            fmt::format("another process has the D-Bus name {}; stop it, or set dbus.bus to none", dbus::service));
+            fmt::format("another process has the D-Bus name {}; stop it, or set dbus.bus to none", name_));
     }
     if (result < 0) {
         retry(-result);
@@ -29,7 +29,7 @@ int DbusConnection::connect()
     // Taking the name blocks the loop, so a bus that hangs may not take long.
     sd_bus_set_method_call_timeout(bus, 5s / 1us);
     add_objects_(bus);
-    if (const int result = sd_bus_request_name(bus, dbus::service, 0); result < 0) {
+    if (const int result = sd_bus_request_name(bus, name_.c_str(), 0); result < 0) {
         return result;
     }
     failure_logged_ = false;
@@ -44,7 +44,7 @@ void DbusConnection::retry(int error)
     watch_.reset();
     bus_.reset();
     if (!std::exchange(failure_logged_, true)) {
-        log::warning("no {} on the {} D-Bus: {}; {}. Drawing goes on, and eved keeps trying", dbus::service,
+        log::warning("no {} on the {} D-Bus: {}; {}. Drawing goes on, and eved keeps trying", name_,
                      session_bus_ ? "session" : "system", error_text(error),
                      error == EACCES ? "the bus's policy must let eved own that name" : "check dbus.bus");
     }

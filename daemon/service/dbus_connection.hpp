@@ -5,6 +5,7 @@
 #include "protocol/c_handle.hpp"
 
 #include <optional>
+#include <string>
 #include <systemd/sd-bus.h>
 
 namespace eve {
@@ -13,7 +14,7 @@ class DbusConnection {
 public:
     // `add_objects` runs on each new connection, before it takes the name, and with null when one is lost. Throws if
     // another process has the name.
-    DbusConnection(EventLoop& loop, bool session_bus, std::function<void(sd_bus*)> add_objects);
+    DbusConnection(EventLoop& loop, bool session_bus, std::string name, std::function<void(sd_bus*)> add_objects);
 
     // Null while there is no connection.
     sd_bus* get() const { return bus_.get(); }
@@ -27,6 +28,7 @@ private:
 
     EventLoop& loop_;
     bool session_bus_;
+    std::string name_;
     std::function<void(sd_bus*)> add_objects_;
     CHandle<sd_bus, sd_bus_close_unref> bus_;
     std::optional<FdWatch> watch_;

@@ -48,7 +48,8 @@ constexpr std::array properties{
 
 DbusService::DbusService(EventLoop& loop, bool session_bus, Display& display)
     : display_(display),
-      connection_(std::make_shared<DbusConnection>(loop, session_bus, [this](sd_bus* bus) { add_objects(bus); }))
+      connection_(std::make_shared<DbusConnection>(loop, session_bus, display.config().display.bus_name(),
+                                                   [this](sd_bus* bus) { add_objects(bus); }))
 {
     for (const Property& property : properties) {
         announced_.push_back(property.read(display));

@@ -173,7 +173,9 @@ void Display::coprocessor_recovered(const std::string& problem, const std::optio
                           problem + " on its frame; the layer is suspended until it sends another");
         publish();
     } else if (std::has_single_bit(counters_.coprocessor_faults)) {
-        log::warning("{}; restarted it (fault {} so far)", problem, counters_.coprocessor_faults);
+        log::warning("wiring: {}, on no client's frame; restarted it (fault {} so far). Check the power supply, or "
+                     "lower bus.speed_hz",
+                     problem, counters_.coprocessor_faults);
     }
     observers_.changed();
 }

@@ -25,6 +25,7 @@ public:
 
     const Config& config() const { return config_; }
     std::string_view health() const;
+    bool bus_thread_is_alive() { return bus_.is_alive(); }
     const TouchInput& touch() const { return touch_; }
     PowerControl& power() { return power_; }
     const PowerControl& power() const { return power_; }

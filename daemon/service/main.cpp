@@ -1,6 +1,8 @@
 #include "daemon/base/log.hpp"
 #include "daemon/server/server.hpp"
 #include "daemon/service/dbus_service.hpp"
+#include "daemon/service/service_manager.hpp"
+#include "daemon/service/unconfigured.hpp"
 
 #include <CLI/CLI.hpp>
 #include <csignal>
@@ -14,44 +16,98 @@ constexpr int exit_bad_config = 78;
 
 class Service {
 public:
-    // The socket is taken first: if another eved has it, the chip must not be touched.
-    Service(const ConfigSources& sources, const Config& config)
-        : sources_(sources), config_(config), listener_(config.socket),
-          display_(loop_, config, {[this] { start_serving(); }, [this] { drop_clients(); }, [this] { announce(); }})
+    explicit Service(const ConfigSources& sources)
+        : sources_(sources), manager_(loop_, [this] { return !display_ || display_->bus_thread_is_alive(); })
     {
+        if (Listener::is_passed()) {
+            listener_.emplace();
+            try_to_start();
+            return;
+        }
+        // The socket is taken first: if another eved has it, the chip must not be touched.
+        Config config = load_config(sources);
+        listener_.emplace(config.socket);
+        start(std::move(config));
     }
 
     void run()
     {
         loop_.run([this] { reload(); });
+        ServiceManager::report_stopping();
         stopping_ = true;
+        unconfigured_.reset();
         server_.reset();
         dbus_.reset();
-        display_.stop();
+        if (display_) {
+            display_->stop();
+        }
+        manager_.stop_feeding();
         loop_.drain();
     }
 
 private:
+    void start(Config config)
+    {
+        unconfigured_.reset();
+        if (config.socket != listener_->path() && config.socket != config.display.socket()) {
+            log::warning("server.socket is ignored, because the socket unit listens on {}", listener_->path());
+        }
+        display_.emplace(
+            loop_, std::move(config),
+            Display::Observers{[this] { start_serving(); }, [this] { drop_clients(); }, [this] { announce(); }});
+    }
+
+    void try_to_start()
+    {
+        try {
+            start(load_config(sources_));
+        } catch (const ConfigError& error) {
+            if (!unconfigured_) {
+                unconfigured_.emplace(loop_, *listener_, sources_.display.bus_name(),
+                                      [this] { answer_early_client(); });
+            }
+            const std::string problem =
+                fmt::format("{}. Then run systemctl reload {}", error.what(), sources_.display.unit());
+            unconfigured_->set_problem(problem);
+            manager_.report_status(problem);
+            ServiceManager::report_ready();
+        }
+    }
+
+    void answer_early_client()
+    {
+        try_to_start();
+        if (unconfigured_) {
+            unconfigured_->turn_away();
+        }
+    }
+
     // Until now connections have waited in the socket's queue, so that their welcome can name the chip.
     void start_serving()
     {
         if (stopping_) {
             return;
         }
-        if (config_.dbus != DbusBus::none) {
-            dbus_.emplace(loop_, config_.dbus == DbusBus::session, display_);
+        if (const DbusBus bus = display_->config().dbus; bus != DbusBus::none) {
+            dbus_.emplace(loop_, bus == DbusBus::session, *display_);
         }
-        server_.emplace(loop_, listener_, display_);
-        log::info("serving on {}", config_.socket);
+        server_.emplace(loop_, *listener_, *display_);
+        log::info("serving on {}", listener_->path());
+        announce();
+        ServiceManager::report_ready();
     }
 
     void reload()
     {
+        if (!display_) {
+            try_to_start();
+            return;
+        }
         try {
-            display_.reconfigure(load_config(sources_));
+            display_->reconfigure(load_config(sources_));
             log::info("reloaded the configuration");
         } catch (const ConfigError& error) {
-            log::warning("{}; the old settings stay", error.what());
+            log::warning("configuration: {}; the old settings stay", error.what());
         }
     }
 
@@ -67,13 +123,19 @@ private:
         if (dbus_) {
             dbus_->announce_changes();
         }
+        if (server_) {
+            const auto chip = display_->chip();
+            const std::string problem = display_->problem();
+            manager_.report_status(chip && problem.empty() ? fmt::format("{} is running", chip->model->name) : problem);
+        }
     }
 
     const ConfigSources& sources_;
-    const Config& config_;
     EventLoop loop_;
-    Listener listener_;
-    Display display_;
+    ServiceManager manager_;
+    std::optional<Listener> listener_;
+    std::optional<Unconfigured> unconfigured_;
+    std::optional<Display> display_;
     std::optional<DbusService> dbus_;
     std::optional<Server> server_;
     bool stopping_ = false;
@@ -89,12 +151,16 @@ int run(int argc, char** argv)
     app.add_option("--set", sources.overrides, "Override one setting")
         ->type_name("SECTION.KEY=VALUE")
         ->allow_extra_args(false);
+    app.add_option_function<std::string>(
+           "--display", [&](const std::string& name) { sources.display = DisplayName(name); },
+           "Serve a further panel, from /etc/eved/NAME.conf")
+        ->type_name("NAME");
     app.add_flag("--check", check_only, "Check the configuration and exit");
     app.set_version_flag("--version", "eved " EVED_VERSION);
     CLI11_PARSE(app, argc, argv);
 
-    const Config config = load_config(sources);
     if (check_only) {
+        const Config config = load_config(sources);
         const Panel& panel = config.chip.panel;
         fmt::print("configuration is valid: {}x{} panel on {}\n", panel.hsize, panel.vsize, config.chip.wiring.device);
         return 0;
@@ -102,7 +168,7 @@ int run(int argc, char** argv)
     std::signal(SIGPIPE, SIG_IGN);
     // Each layer has a thread; an arena for each would multiply the resident memory.
     mallopt(M_ARENA_MAX, 2);
-    Service(sources, config).run();
+    Service(sources).run();
     return 0;
 }
 

@@ -177,7 +177,7 @@ std::vector<std::string> panel_key_names()
     return names;
 }
 
-Panel make_panel(const std::vector<Setting>& settings)
+Panel make_panel(const std::vector<Setting>& settings, const std::string& config_file)
 {
     Panel panel;
     for (const Setting& setting : settings) {
@@ -187,7 +187,8 @@ Panel make_panel(const std::vector<Setting>& settings)
     }
     if (panel.hsize == 0 || panel.vsize == 0 || (panel.pclk == 0 && panel.pixel_hz == 0)) {
         throw ConfigError(
-            "no panel is configured; put your module's preset in /etc/eved/eved.conf, such as "
+            "no panel is configured; put your module's preset in " + config_file +
+            ", such as "
             "\"panel.preset = me813a\", or give all of its timings. evectl panels finds presets by module name");
     }
     for (const Axis& axis : {Axis{'h', panel.hsize, panel.hcycle, panel.hoffset, panel.hsync0, panel.hsync1},

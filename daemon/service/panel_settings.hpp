@@ -8,6 +8,6 @@ namespace eve {
 
 std::vector<std::string> panel_key_names();
 // Throws ConfigError.
-Panel make_panel(const std::vector<Setting>& settings);
+Panel make_panel(const std::vector<Setting>& settings, const std::string& config_file);
 
 } // namespace eve

@@ -91,7 +91,7 @@ void TouchInput::set_up_uinput()
     uinput_.reset();
     try {
         if (shape) {
-            uinput_ = std::make_unique<UinputTouchscreen>(*shape);
+            uinput_ = std::make_unique<UinputTouchscreen>(config_.display.touchscreen(), *shape);
         }
     } catch (const std::runtime_error& error) {
         if (config_.uinput == Uinput::yes) {
