@@ -19,6 +19,10 @@ add_project_arguments(
   language: ['c', 'cpp'],
 )
 add_project_arguments('-Wnon-virtual-dtor', '-Woverloaded-virtual', '-Wold-style-cast', language: 'cpp')
+if host_machine.cpu_family() == 'arm'
+  # GCC notes at length that it passed some arguments differently before its version 7.
+  add_project_arguments('-Wno-psabi', language: 'cpp')
+endif
 
 threads_dep = dependency('threads')
 fmt_dep = dependency('fmt')
@@ -36,5 +40,10 @@ foreach part : ['daemon', 'clients', 'simulator']
   endif
 endforeach
 if get_option('daemon')
+  subdir('systemd')
   subdir('tests/fuzz')
 endif
+if get_option('other_libgpiod') != ''
+  subdir('tests/kernel')
+endif
+subdir('man')

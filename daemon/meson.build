@@ -9,7 +9,6 @@ panels_header = custom_target(
 daemon_deps = [
   protocol_dep,
   boost_dep,
-  gpiod_dep,
   jpeg_dep,
   json_dep,
   png_dep,
@@ -20,7 +19,7 @@ daemon_deps = [
   dependency('libsystemd'),
 ]
 
-daemon_dep = declare_dependency(
+daemon_without_gpiod_dep = declare_dependency(
   dependencies: daemon_deps,
   link_with: static_library(
     'daemon',
@@ -28,7 +27,6 @@ daemon_dep = declare_dependency(
     'base/log.cpp',
     'bus/bus.cpp',
     'bus/gpio.cpp',
-    gpiod_dep.version().version_compare('>=2') ? 'bus/gpiod_v2.cpp' : 'bus/gpiod_v1.cpp',
     'bus/i2c_dev.cpp',
     'bus/simulator.cpp',
     'bus/spidev.cpp',
@@ -108,4 +106,15 @@ daemon_dep = declare_dependency(
   ),
 )
 
-executable('eved', 'service/main.cpp', dependencies: [daemon_dep, cli11_dep], install: true)
+gpiod_v1_source = files('bus/gpiod_v1.cpp')
+gpiod_v2_source = files('bus/gpiod_v2.cpp')
+daemon_dep = declare_dependency(
+  dependencies: [daemon_without_gpiod_dep, gpiod_dep],
+  link_with: static_library(
+    'gpio',
+    gpiod_dep.version().version_compare('>=2') ? gpiod_v2_source : gpiod_v1_source,
+    dependencies: [protocol_dep, gpiod_dep],
+  ),
+)
+
+eved = executable('eved', 'service/main.cpp', dependencies: [daemon_dep, cli11_dep], install: true)

@@ -1,5 +1,5 @@
 # doctor and panels use the daemon's own configuration, bus and chip code.
-executable(
+evectl = executable(
   'evectl',
   'bus_commands.cpp',
   'doctor.cpp',
