@@ -1,1 +1,43 @@
-run_command_sources = files('run_command.cpp')
+# Relative, so that an installation can be moved.
+libdir_from_bindir = run_command(
+  find_program('realpath'),
+  '--canonicalize-missing',
+  '--no-symlinks',
+  '--relative-to=' + get_option('prefix') / get_option('bindir'),
+  get_option('prefix') / get_option('libdir'),
+  check: true,
+).stdout().strip()
+configure_file(input: 'run_paths.hpp.in', output: 'run_paths.hpp', configuration: {'libdir_from_bindir': libdir_from_bindir})
+
+run_command_sources = files(
+  'backlight.cpp',
+  'command_reader.cpp',
+  'coprocessor.cpp',
+  'gpio_device.cpp',
+  'journal.cpp',
+  'keeper.cpp',
+  'lasting_state.cpp',
+  'launch.cpp',
+  'layer_link.cpp',
+  'payload_scanner.cpp',
+  'program.cpp',
+  'report.cpp',
+  'run_command.cpp',
+  'spi_device.cpp',
+  'spi_port.cpp',
+  'touch_registers.cpp',
+  'uplink.cpp',
+  'virtual_chip.cpp',
+  'wiring.cpp',
+)
+
+shared_library(
+  'eved-run',
+  'preload.c',
+  dependencies: dependency('dl'),
+  gnu_symbol_visibility: 'hidden',
+  # A sanitizer's runtime would have to be in the program.
+  override_options: ['b_sanitize=none'],
+  install: true,
+  install_dir: get_option('libdir') / 'eved',
+)

@@ -1,0 +1,40 @@
+// Brings a private chip back after eved has restarted: a checkpoint, and the batches that eved has accepted since.
+#pragma once
+
+#include "clients/run/lasting_state.hpp"
+#include "clients/run/layer_link.hpp"
+
+namespace eve::run {
+
+// A method that throws has changed nothing, and can be called again.
+class Journal {
+public:
+    Journal(LayerLink& link, std::span<const FontMetrics> rom_fonts);
+
+    // Sends a batch, and records it if eved accepts it. A swap must be its last command.
+    std::vector<eved::Result> submit(const Batch& batch, bool swaps);
+    void restore();
+
+    const LastingState& state() const { return state_; }
+    std::uint32_t list_position() const { return list_position_; }
+
+private:
+    std::uint32_t list_extent_after(const Batch& batch) const;
+    void take_checkpoint();
+    Bytes fetch_ram() const;
+
+    LayerLink& link_;
+    const Model& model_;
+    LastingState state_;
+    std::uint32_t list_position_ = 0;
+    std::uint32_t list_extent_ = 0; // of what memory commands have put in RAM_DL since CMD_DLSTART
+
+    Bytes ram_;
+    eved::Batch checkpoint_; // all but RAM_G
+    std::vector<Batch> batches_;
+    std::size_t bytes_ = 0;
+    int swaps_ = 0;
+    bool ram_is_stale_ = false;
+};
+
+} // namespace eve::run

@@ -1,0 +1,106 @@
+#include "clients/run/lasting_state.hpp"
+
+#include "daemon/client/list_state.hpp"
+
+namespace eve::run {
+namespace {
+
+// Since CMD_LOADIDENTITY. No command sets the matrix outright.
+constexpr std::size_t max_matrix_bytes = 1U << 20U;
+
+} // namespace
+
+LastingState::LastingState(const Model& model, std::span<const FontMetrics> rom_fonts) : model_(model)
+{
+    std::ranges::transform(rom_fonts.first(handle_count - first_rom_font), handles_.begin() + first_rom_font,
+                           [&](const FontMetrics& font) { return rom_font_handle(font, model); });
+}
+
+void LastingState::remember(Command kind, std::uint32_t index, ByteView command)
+{
+    settings_[{kind, index}].assign(command.begin(), command.end());
+}
+
+void LastingState::note_command(ByteView command)
+{
+    switch (const Command kind = command_in(command)) {
+    case Command::fgcolor:
+    case Command::bgcolor:
+    case Command::gradcolor:
+    case Command::setbase:
+    case Command::fillwidth:
+        return remember(kind, 0, command);
+    case Command::setfont:
+    case Command::setfont2:
+    case Command::romfont:
+        return remember(Command::setfont, arguments_in<std::uint32_t>(command), command);
+    case Command::track:
+        return remember(kind, static_cast<std::uint8_t>(arguments_in<cmd::Track>(command).tag), command);
+    case Command::spinner:
+    case Command::screensaver:
+    case Command::sketch:
+    case Command::csketch:
+    case Command::stop:
+        return remember(Command::stop, 0, command);
+    case Command::resetfonts:
+        settings_.erase(settings_.lower_bound({Command::setfont, first_rom_font}),
+                        settings_.lower_bound({Command::setfont, handle_count}));
+        return;
+    case Command::coldstart:
+        settings_.clear();
+        [[fallthrough]];
+    case Command::loadidentity:
+        return matrix_commands_.clear();
+    case Command::translate:
+    case Command::scale:
+    case Command::rotate:
+    case Command::rotatearound:
+        return append(matrix_commands_, matrix_commands_.size() < max_matrix_bytes ? command : ByteView());
+    default:
+        return;
+    }
+}
+
+void LastingState::note_swap(ByteView list, const std::array<std::uint32_t, 2>& macros)
+{
+    shown_list_.emplace(list.begin(), list.end());
+    std::vector<std::uint32_t> words(list.size() / 4);
+    std::ranges::copy(list, reinterpret_cast<std::uint8_t*>(words.data()));
+    ListState state(model_, handles_);
+    std::uint32_t position = 0;
+    for (const ListStep& step : unroll(words, macros, position)) {
+        state.apply(step.word);
+    }
+    handles_ = state.handles;
+}
+
+bool LastingState::tracks(int tag) const
+{
+    const auto found = settings_.find({Command::track, tag});
+    const auto area = found == settings_.end() ? cmd::Track{} : arguments_in<cmd::Track>(found->second);
+    return area.w > 0 && area.h > 0;
+}
+
+void LastingState::add_restoring_commands(eved::Batch& commands) const
+{
+    for (const auto& [key, command] : settings_) {
+        commands.cmd_dlstart();
+        // The others read the font, whose memory may since have been put to another use.
+        if (command_in(command) == Command::setfont2) {
+            commands.cmd_setfont(key.second, arguments_in<cmd::Setfont2>(command).ptr);
+        } else {
+            commands.append(command);
+        }
+    }
+    commands.append(matrix_commands_);
+    if (!shown_list_) {
+        return;
+    }
+    commands.cmd_dlstart();
+    for (int index = 0; const Handle& handle : handles_) {
+        commands.bitmap_handle(index++).append(bytes_of(handle));
+    }
+    commands.cmd_swap().cmd_dlstart().cmd_memwrite(model_.ram_dl(), *shown_list_).cmd_swap();
+}
+
+} // namespace eve::run

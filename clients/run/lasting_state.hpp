@@ -1,0 +1,34 @@
+// What outlives a command in a private chip and cannot be read out of it: coprocessor settings and bitmap handles.
+#pragma once
+
+#include "clients/run/batch.hpp"
+#include "daemon/client/bitmap.hpp"
+
+#include <eved.hpp>
+#include <map>
+
+namespace eve::run {
+
+class LastingState {
+public:
+    LastingState(const Model& model, std::span<const FontMetrics> rom_fonts);
+
+    // Both are for what eved has accepted.
+    void note_command(ByteView command);
+    void note_swap(ByteView list, const std::array<std::uint32_t, 2>& macros);
+
+    bool tracks(int tag) const;
+    // Takes an empty private chip to this state and picture, once it has the memory and the macros.
+    void add_restoring_commands(eved::Batch& commands) const;
+
+private:
+    void remember(Command kind, std::uint32_t index, ByteView command);
+
+    const Model& model_;
+    std::map<std::pair<Command, std::uint32_t>, Bytes> settings_; // the last command of each kind and font or tag
+    Bytes matrix_commands_;
+    Handles handles_;
+    std::optional<Bytes> shown_list_;
+};
+
+} // namespace eve::run
