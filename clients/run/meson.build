@@ -41,3 +41,5 @@ shared_library(
   install: true,
   install_dir: get_option('libdir') / 'eved',
 )
+
+executable('spidev-host', '../../tests/programs/spidev_host.c', override_options: ['b_sanitize=none'])
