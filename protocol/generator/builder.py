@@ -14,12 +14,16 @@ PAYLOAD_PARAMETERS = {
 }
 
 
+def plain_type(word: Word, field: Field) -> str:
+    return "bool" if field.bits == 1 and word.name != "MACRO" else "int"
+
+
 def _field_parameter(word: Word, field: Field) -> str:
     if field.type not in ("u", "s"):
         return f"{field.type} {field.name}"
     if field.name == "p":
         return "bool p = false"
-    return f"{'bool' if field.bits == 1 and word.name != 'MACRO' else 'int'} {field.name}"
+    return f"{plain_type(word, field)} {field.name}"
 
 
 def _word_method(word: Word) -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 import builder
 import headers
 import manual
+import python_builder
 
 HEADERS = {
     "commands.hpp": headers.commands,
@@ -13,12 +14,16 @@ HEADERS = {
     "words.hpp": headers.words,
     "eved_batch.hpp": builder.batch,
 }
+COMMITTED = {
+    "commands.md": manual.commands,
+    "_batch.py": python_builder.batch,
+}
 
 
 def main() -> None:
     output = Path(sys.argv[1])
-    if output.name == "commands.md":
-        lines = list(manual.commands())
+    if output.name in COMMITTED:
+        lines = list(COMMITTED[output.name]())
     else:
         lines = ["// Generated from eved's command tables. NOLINTBEGIN", *HEADERS[output.name](), "// NOLINTEND"]
     text = "\n".join(lines) + "\n"

@@ -2,13 +2,16 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from support.paths import ROOT
 
 
-def test_the_command_page_matches_the_tables(directory):
-    subprocess.run([sys.executable, "-B", ROOT / "protocol/generator/generate.py", directory / "commands.md"],
-                   check=True)
-    assert (directory / "commands.md").read_text() == (ROOT / "docs/commands.md").read_text()
+@pytest.mark.parametrize("path", ["docs/commands.md", "clients/python/eved/_batch.py"])
+def test_generated_files_match_the_tables(directory, path):
+    fresh = directory / (ROOT / path).name
+    subprocess.run([sys.executable, "-B", ROOT / "protocol/generator/generate.py", fresh], check=True)
+    assert fresh.read_text() == (ROOT / path).read_text(), f"run: python3 protocol/generator/generate.py {path}"
 
 
 def test_links_lead_somewhere():

@@ -1,0 +1,10 @@
+"""Draw on an EVE display that eved shares between programs. Start with Layer."""
+from ._batch import Batch, Blend, Filter, Format, Opt, Primitive, Stencil, Swizzle, Test, Wrap
+from ._bitmap import Bitmap
+from ._layer import Layer
+from ._types import Display, Error, ErrorCode, Event, EventType, InputMode, Result, Screenshot, Visibility
+
+__all__ = [
+    "Batch", "Bitmap", "Blend", "Display", "Error", "ErrorCode", "Event", "EventType", "Filter", "Format", "InputMode",
+    "Layer", "Opt", "Primitive", "Result", "Screenshot", "Stencil", "Swizzle", "Test", "Visibility", "Wrap",
+]

@@ -1,0 +1,199 @@
+"""A connection to eved. eved.h describes each call."""
+import asyncio
+import contextlib
+import ctypes
+import json
+import math
+import os
+import select
+import sys
+import threading
+import time
+import weakref
+from collections.abc import AsyncIterator, Iterator
+from typing import Any
+
+from ._batch import Batch
+from ._library import CEvent, check, ints, library, succeeded
+from ._stream import Data
+from ._types import Display, ErrorCode, Event, EventType, InputMode, Result, Screenshot, Visibility
+
+_KNOWN_EVENTS = frozenset(EventType)
+
+
+def _deadline(timeout: float | None) -> float:
+    return math.inf if timeout is None else time.monotonic() + timeout
+
+
+def _milliseconds_until(deadline: float) -> int:
+    """At most an hour; callers wait again."""
+    return math.ceil(1000 * max(0, min(deadline - time.monotonic(), 3600)))
+
+
+class Layer:
+    """A rectangle on the screen, with an EVE chip of its own behind it. Iterating over it gives its events.
+
+    Failures raise Error. That eved is away for a restart is no failure: drawing then returns False.
+    Threads may share a layer. Timeouts are in seconds, and None waits for ever.
+    """
+
+    def __init__(self, name: str | None = None, socket_path: str | os.PathLike[str] | None = None) -> None:
+        """`name` appears in eved's log and status. The socket is $EVED_SOCKET, or /run/eved/eved.sock."""
+        name = os.path.basename(sys.argv[0]) if name is None else name
+        self._client = ctypes.c_void_p()
+        check(library().eved_connect(os.fsencode(name), None if socket_path is None else os.fsencode(socket_path),
+                                     ctypes.byref(self._client)))
+        self._disconnect = weakref.finalize(self, library().eved_disconnect, self._client)
+        self._lock = threading.RLock()
+        # Waiting for events holds no lock, and close() ends it.
+        closed, is_open = os.pipe()
+        self._wake_waiters = weakref.finalize(self, os.close, is_open)
+        for finalizer in (self._disconnect, self._wake_waiters, weakref.finalize(self, os.close, closed)):
+            finalizer.atexit = False  # a daemon thread may still be in a call
+        self._news = select.epoll()
+        self._news.register(closed, select.EPOLLIN)
+        self._news.register(self.fileno(), select.EPOLLIN)
+
+    def close(self) -> None:
+        """Removes the layer, and ends iterations over it."""
+        with self._lock:
+            self._disconnect()
+            self._wake_waiters()
+
+    def __enter__(self) -> "Layer":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @contextlib.contextmanager
+    def _using(self) -> Iterator[ctypes.c_void_p]:
+        with self._lock:
+            if not self._disconnect.alive:
+                raise ValueError("the layer is closed")
+            yield self._client
+
+    @property
+    def display(self) -> Display:
+        """May change at EventType.RESET."""
+        with self._using() as client:
+            found = library().eved_get_display(client).contents
+            return Display(found.chip.decode(), found.generation, found.width, found.height, found.fingers,
+                           found.ram_bytes, found.frame_period_us)
+
+    def set_rect(self, x: int, y: int, width: int, height: int) -> None:
+        """A new layer covers the screen."""
+        with self._using() as client:
+            check(library().eved_set_rect(client, *ints(x, y, width, height)))
+
+    def set_z(self, z: int) -> None:
+        """Higher layers cover lower ones. A new layer has z 0."""
+        with self._using() as client:
+            check(library().eved_set_z(client, *ints(z)))
+
+    def set_visible(self, visible: bool) -> None:
+        with self._using() as client:
+            check(library().eved_set_visible(client, bool(visible)))
+
+    def set_input_mode(self, mode: InputMode) -> None:
+        with self._using() as client:
+            check(library().eved_set_input_mode(client, InputMode(mode)))
+
+    def batch(self) -> Batch:
+        return Batch(self.display.generation)
+
+    def submit(self, commands: Batch | Data) -> bool:
+        """Returns when eved has applied all of the commands; if it raises, none."""
+        data = bytes(commands if isinstance(commands, Batch) else memoryview(commands))
+        with self._using() as client:
+            return succeeded(library().eved_submit(client, data, len(data)))
+
+    def frame(self) -> Batch:
+        """A batch that starts with CMD_DLSTART."""
+        return self.batch().cmd_dlstart()
+
+    def show(self, frame: Batch) -> bool:
+        """Submits the frame, followed by DISPLAY and CMD_SWAP. It can be shown again."""
+        whole = self.batch()
+        whole.append(frame)
+        return self.submit(whole.display().cmd_swap())
+
+    def results(self) -> list[Result]:
+        """Those of the last batch, in order."""
+        count = ctypes.c_size_t()
+        with self._using() as client:
+            first = library().eved_get_results(client, ctypes.byref(count))
+            return [Result(result.offset, result.value) for result in first[:count.value]]
+
+    def wait_shown(self, timeout: float | None = None) -> bool:
+        """Waits for the latest frame or setting to be shown, or to be found out of sight. Events stay queued."""
+        deadline = _deadline(timeout)
+        while True:
+            with self._using() as client:
+                code = library().eved_wait_shown(client, _milliseconds_until(deadline))
+                if code != ErrorCode.TIMEOUT or time.monotonic() >= deadline:
+                    return succeeded(code)
+
+    def _take_event(self) -> Event | None:
+        pointer = ctypes.POINTER(CEvent)()
+        with self._lock:
+            while self._disconnect.alive and succeeded(
+                    library().eved_next_event(self._client, 0, ctypes.byref(pointer))):
+                event = pointer.contents
+                if event.type in _KNOWN_EVENTS:
+                    return Event(EventType(event.type), Visibility(event.visibility), bool(event.on_screen),
+                                 event.finger, event.x, event.y, event.tag, event.current_tag, event.tracker,
+                                 event.pressure)
+        return None
+
+    def next_event(self, timeout: float | None = None) -> Event | None:
+        """None after the timeout, or once the layer is closed."""
+        deadline = _deadline(timeout)
+        while not (event := self._take_event()) and self._disconnect.alive and time.monotonic() < deadline:
+            self._news.poll(_milliseconds_until(deadline) / 1000)
+        return event
+
+    def __iter__(self) -> Iterator[Event]:
+        return iter(self.next_event, None)
+
+    async def __aiter__(self) -> AsyncIterator[Event]:
+        while self._disconnect.alive:
+            # Before taking an event, which cancelling must not lose. Other tasks get their turn too.
+            await self._wait_for_news()
+            if event := self._take_event():
+                yield event
+
+    async def _wait_for_news(self) -> None:
+        loop, arrived = asyncio.get_running_loop(), asyncio.Event()
+        # A loop keeps one reader for each descriptor, and several tasks may wait.
+        descriptor = os.dup(self._news.fileno())
+        loop.add_reader(descriptor, arrived.set)
+        try:
+            await arrived.wait()
+        finally:
+            loop.remove_reader(descriptor)
+            os.close(descriptor)
+
+    def fileno(self) -> int:
+        """For another event loop: when it is readable, call next_event(0) until that gives None."""
+        with self._using() as client:
+            return int(library().eved_get_fd(client))
+
+    def screenshot(self) -> Screenshot:
+        """Needs root or group eved-admin."""
+        width, height, rgb = ctypes.c_int(), ctypes.c_int(), ctypes.c_void_p()
+        with self._using() as client:
+            check(library().eved_screenshot(client, ctypes.byref(width), ctypes.byref(height), ctypes.byref(rgb)))
+            return Screenshot(width.value, height.value, ctypes.string_at(rgb, 3 * width.value * height.value))
+
+    def status(self) -> dict[str, Any]:
+        """What evectl status --json prints."""
+        text = ctypes.c_char_p()
+        with self._using() as client:
+            check(library().eved_status(client, ctypes.byref(text)))
+            return dict(json.loads(text.value or b""))
+
+    def calibrate(self, for_each_tap: float = 30) -> None:
+        """Has eved show its targets, and returns when the result is stored. Needs root or group eved-admin."""
+        with self._using() as client:
+            check(library().eved_calibrate(client, *ints(max(0, round(1000 * for_each_tap)))))

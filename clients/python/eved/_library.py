@@ -1,0 +1,82 @@
+"""libeved's functions and structures, as eved.h declares them."""
+import ctypes
+import functools
+import operator
+from ctypes import POINTER, c_char_p, c_int, c_long, c_size_t, c_uint32, c_void_p
+from typing import Any
+
+from ._types import Error, ErrorCode
+
+SONAME = "libeved.so.1"
+
+
+def _ints(names: str) -> list[tuple[str, Any]]:
+    return [(name, c_int) for name in names.split()]
+
+
+class CDisplay(ctypes.Structure):
+    _fields_ = [("chip", c_char_p), *_ints("generation width height fingers"), ("ram_bytes", c_uint32),
+                ("frame_period_us", c_uint32)]
+
+
+class CResult(ctypes.Structure):
+    _fields_ = [("offset", c_uint32), ("value", c_uint32)]
+
+
+class CEvent(ctypes.Structure):
+    _fields_ = _ints("type visibility on_screen finger x y tag current_tag tracker pressure")
+
+
+# The result's type, then the parameters'.
+PROTOTYPES: dict[str, list[Any]] = {
+    "eved_error_message": [c_char_p],
+    "eved_error_offset": [c_long],
+    "eved_connect": [c_int, c_char_p, c_char_p, POINTER(c_void_p)],
+    "eved_disconnect": [None, c_void_p],
+    "eved_get_display": [POINTER(CDisplay), c_void_p],
+    "eved_set_rect": [c_int, c_void_p, c_int, c_int, c_int, c_int],
+    "eved_set_z": [c_int, c_void_p, c_int],
+    "eved_set_visible": [c_int, c_void_p, c_int],
+    "eved_set_input_mode": [c_int, c_void_p, c_int],
+    "eved_submit": [c_int, c_void_p, c_void_p, c_size_t],
+    "eved_get_results": [POINTER(CResult), c_void_p, POINTER(c_size_t)],
+    "eved_wait_shown": [c_int, c_void_p, c_int],
+    "eved_next_event": [c_int, c_void_p, c_int, POINTER(POINTER(CEvent))],
+    "eved_get_fd": [c_int, c_void_p],
+    "eved_screenshot": [c_int, c_void_p, POINTER(c_int), POINTER(c_int), POINTER(c_void_p)],
+    "eved_status": [c_int, c_void_p, POINTER(c_char_p)],
+    "eved_calibrate": [c_int, c_void_p, c_uint32],
+}
+
+
+@functools.cache
+def library() -> ctypes.CDLL:
+    """Loaded at first use, so that batches can be built without it."""
+    try:
+        loaded = ctypes.CDLL(SONAME)
+        for name, (result, *parameters) in PROTOTYPES.items():
+            function = getattr(loaded, name)
+            function.restype, function.argtypes = result, parameters
+    except (OSError, AttributeError) as error:
+        raise Error(f"cannot load libeved: {error}; install the eved of this package's version, or set LD_LIBRARY_PATH "
+                    "to its build/default/clients/libeved", ErrorCode.SYSTEM) from None
+    return loaded
+
+
+def check(code: int) -> None:
+    if code != 0:
+        offset = library().eved_error_offset()
+        raise Error(library().eved_error_message().decode(errors="replace"), ErrorCode(code),
+                    None if offset < 0 else offset)
+
+
+def succeeded(code: int) -> bool:
+    """That eved is away for a restart, or that time ran out, is no failure."""
+    if code not in (ErrorCode.DISCONNECTED, ErrorCode.TIMEOUT):
+        check(code)
+    return code == 0
+
+
+def ints(*values: int) -> list[int]:
+    """ctypes would cut what does not fit, where eved should refuse it."""
+    return [max(-2 ** 31, min(operator.index(value), 2 ** 31 - 1)) for value in values]

@@ -1,0 +1,99 @@
+"""The values of eved.h."""
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class ErrorCode(IntEnum):
+    PROTOCOL = 1
+    INVALID = 2
+    UNSUPPORTED = 3
+    LIMIT = 4
+    DENIED = 5
+    NO_CHIP = 6
+    FAILED = 7
+    DISCONNECTED = 100
+    TIMEOUT = 101
+    SYSTEM = 102
+
+    @classmethod
+    def _missing_(cls, value: object) -> "ErrorCode":
+        return cls.FAILED
+
+
+class Error(Exception):
+    """Its text is eved's: the cause and the remedy. `offset` is that of the refused command in its batch."""
+
+    __module__ = "eved"
+
+    def __init__(self, message: str, code: ErrorCode = ErrorCode.FAILED, offset: int | None = None) -> None:
+        super().__init__(message)
+        self.code = code
+        self.offset = offset
+
+
+@dataclass(frozen=True)
+class Display:
+    chip: str  # "FT813", or "" if eved has found none
+    generation: int  # 1: FT80x, 2: FT81x and BT88x, 3: BT815/6, 4: BT817/8; 0: none
+    width: int
+    height: int
+    fingers: int
+    ram_bytes: int
+    frame_period_us: int
+
+
+class InputMode(IntEnum):
+    SHARED = 0  # touches go to this layer and to the uinput touchscreen
+    PASS = 1  # to whatever is beneath
+    EXCLUSIVE = 2  # to this layer only
+
+
+class Result(NamedTuple):
+    offset: int  # of the word that the chip would have replaced
+    value: int
+
+
+class EventType(IntEnum):
+    SHOWN = 1  # time for the next frame
+    VISIBILITY = 2  # `visibility` has changed
+    RESET = 3  # eved is back, with an empty private chip: load and draw everything again
+    TOUCH_DOWN = 4
+    TOUCH_MOVE = 5
+    TOUCH_UP = 6
+    TOUCH_CANCEL = 7  # the contact ends without the user meaning anything by it
+
+
+class Visibility(IntEnum):
+    VISIBLE = 0
+    HIDDEN = 1  # by set_visible()
+    SUSPENDED = 2  # higher layers need the chip, or this frame makes it fault
+    DARK = 3  # the display is not on
+
+    @classmethod
+    def _missing_(cls, value: object) -> "Visibility":
+        return cls.DARK
+
+
+@dataclass(frozen=True)
+class Event:
+    type: EventType
+    visibility: Visibility
+    on_screen: bool  # SHOWN: False if the layer is out of sight
+    finger: int  # from 0
+    x: int  # relative to the layer; outside it if the finger has slid off
+    y: int
+    tag: int  # under the finger when it came down
+    current_tag: int  # under it now
+    tracker: int  # 0 to 65535, if cmd_track() follows `tag`
+    pressure: int  # 1 to 255 on a resistive panel, else 0
+
+    def is_tap(self, tag: int) -> bool:
+        """True if the event ends a tap that began and ended on `tag`."""
+        return self.type == EventType.TOUCH_UP and self.tag == self.current_tag == tag
+
+
+class Screenshot(NamedTuple):
+    width: int
+    height: int
+    rgb: bytes
