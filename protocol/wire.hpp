@@ -13,6 +13,7 @@ inline constexpr std::uint32_t max_batch_bytes = 8U << 20U;
 inline constexpr std::uint32_t max_request_bytes = 4096; // any other request's payload
 inline constexpr std::uint32_t max_reply_bytes = 32U << 20U;
 inline constexpr std::uint32_t max_name_bytes = 64;
+inline constexpr std::uint32_t max_stride = 16384;
 inline constexpr int max_coordinate = 2048;
 inline constexpr int first_admin_z = 1000;
 
@@ -24,6 +25,8 @@ enum class Type : std::uint32_t {
     screenshot = 4,
     status = 5,
     calibrate = 6,
+    pixels = 7,
+    commit = 8,
     // Replies.
     welcome = 0x101,
     done = 0x102,
@@ -81,6 +84,29 @@ struct Configure {
 
 struct Calibrate {
     std::uint32_t timeout_ms; // for each tap
+};
+
+enum class PixelFormat : std::uint32_t { rgb565 = 1, xrgb8888 = 2, argb8888 = 3 };
+
+constexpr std::uint32_t bytes_per_pixel(PixelFormat format)
+{
+    return format == PixelFormat::rgb565 ? 2 : 4;
+}
+
+// Comes with a sealed memfd.
+struct Pixels {
+    std::uint32_t width;
+    std::uint32_t height;
+    std::uint32_t stride;
+    PixelFormat format;
+};
+
+// A commit is any number of these.
+struct Damage {
+    std::int32_t x;
+    std::int32_t y;
+    std::int32_t width;
+    std::int32_t height;
 };
 
 // Followed by what the request gives: Results, a Screenshot, or JSON.

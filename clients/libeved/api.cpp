@@ -102,6 +102,18 @@ const eved_result* eved_get_results(const eved_client* client, size_t* count)
     return client->results().data();
 }
 
+eved_error eved_create_pixels(eved_client* client, int width, int height, eved_pixel_format format,
+                              const eved_pixels** pixels)
+{
+    *pixels = nullptr;
+    return guarded([&] { *pixels = &client->create_pixels(width, height, format); });
+}
+
+eved_error eved_commit(eved_client* client, const eved_rect* damage, size_t count)
+{
+    return guarded([&] { client->commit({damage, count}); });
+}
+
 eved_error eved_wait_shown(eved_client* client, int timeout_ms)
 {
     return guarded([&] { client->wait_shown(timeout_ms); });

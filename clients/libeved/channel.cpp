@@ -1,5 +1,6 @@
 #include "clients/libeved/channel.hpp"
 
+#include <array>
 #include <poll.h>
 
 namespace eve::library {
@@ -9,6 +10,20 @@ void wait_for(int fd, short events)
 {
     pollfd watch{fd, events, 0};
     poll(&watch, 1, -1);
+}
+
+ssize_t send_some(int socket, ByteView bytes, int descriptor)
+{
+    iovec data{const_cast<std::uint8_t*>(bytes.data()), bytes.size()};
+    msghdr message{.msg_iov = &data, .msg_iovlen = 1};
+    alignas(cmsghdr) std::array<std::uint8_t, CMSG_SPACE(sizeof descriptor)> control{};
+    if (descriptor >= 0) {
+        message.msg_control = control.data();
+        message.msg_controllen = control.size();
+        *CMSG_FIRSTHDR(&message) = {CMSG_LEN(sizeof descriptor), SOL_SOCKET, SCM_RIGHTS};
+        std::ranges::copy(bytes_of(descriptor), &control[CMSG_LEN(0)]);
+    }
+    return sendmsg(socket, &message, MSG_NOSIGNAL);
 }
 
 } // namespace
@@ -25,11 +40,11 @@ Channel::Channel(const std::string& path) : socket_(connect_unix(path, SOCK_NONB
                       (denied ? "; add this user to group eved" : "; start eved, or set EVED_SOCKET to its socket"));
 }
 
-void Channel::send(wire::Type type, std::uint32_t serial, ByteView fixed, ByteView rest) const
+void Channel::send(wire::Type type, std::uint32_t serial, ByteView fixed, ByteView rest, int descriptor) const
 {
     const Bytes message = wire::encode(type, serial, fixed, rest);
     for (ByteView left = message; !left.empty();) {
-        const ssize_t sent = ::send(fd(), left.data(), left.size(), MSG_NOSIGNAL);
+        const ssize_t sent = send_some(fd(), left, left.size() == message.size() ? descriptor : -1);
         if (sent >= 0) {
             left = left.subspan(sent);
         } else if (errno == EAGAIN || errno == EINTR) {

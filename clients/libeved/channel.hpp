@@ -33,7 +33,7 @@ public:
 
     int fd() const { return socket_.get(); }
     // Stops early if eved has closed the connection, so that receive() can still find its reason.
-    void send(wire::Type type, std::uint32_t serial, ByteView fixed, ByteView rest = {}) const;
+    void send(wire::Type type, std::uint32_t serial, ByteView fixed, ByteView rest = {}, int descriptor = -1) const;
     // Reads no further than the end of the message, so the descriptor stays readable while there are more.
     std::optional<Message> receive();
     Message await();

@@ -111,6 +111,7 @@ void Client::lose_connection()
     channel_.reset();
     state_ = State::away;
     awaits_shown_ = false;
+    pixels_shared_ = false;
     set_ticking(retry_timer_, true);
     for (auto& touch : touching_) {
         if (touch) {
@@ -121,14 +122,14 @@ void Client::lose_connection()
     signal_events();
 }
 
-Bytes Client::request(wire::Type type, ByteView payload)
+Bytes Client::request(wire::Type type, ByteView payload, int descriptor)
 {
     if (state_ != State::ready) {
         throw away();
     }
     Message reply{};
     try {
-        channel_->send(type, ++serial_, payload);
+        channel_->send(type, ++serial_, payload, {}, descriptor);
         for (reply = channel_->await();
              reply.header.type != wire::Type::done && reply.header.type != wire::Type::refused;
              reply = channel_->await()) {
@@ -184,6 +185,7 @@ void Client::pump()
             welcomed(*message);
             if (state_ == State::ready) {
                 request(wire::Type::configure, bytes_of(settings_));
+                restore_pixels();
                 reset_pending_ = true;
             }
         }
@@ -227,9 +229,62 @@ void Client::submit(ByteView batch)
     }
     pump();
     const Bytes results = request(wire::Type::batch, batch);
+    shows_pixels_ &= newest_change_ != serial_;
     for (std::size_t at = 0; at + sizeof(eved_result) <= results.size(); at += sizeof(eved_result)) {
         results_.push_back(load<eved_result>(ByteView(results).subspan(at)));
     }
+}
+
+void Client::share(const PixelBuffer& pixels)
+{
+    request(wire::Type::pixels, bytes_of(pixels.layout), pixels.memory.get());
+    pixels_shared_ = true;
+}
+
+// Another chip may refuse the buffer; the program's next commit then says why.
+void Client::restore_pixels()
+{
+    try {
+        if (shows_pixels_) {
+            share(*pixels_);
+            request(wire::Type::commit, {});
+        }
+    } catch (const Failure& failure) {
+        if (failure.error == EVED_ERROR_DISCONNECTED) {
+            throw;
+        }
+    }
+}
+
+const eved_pixels& Client::create_pixels(int width, int height, eved_pixel_format format)
+{
+    auto next = std::make_unique<PixelBuffer>(width, height, format);
+    pump();
+    try {
+        share(*next);
+    } catch (const Failure& failure) {
+        if (failure.error != EVED_ERROR_DISCONNECTED) {
+            throw;
+        }
+    }
+    pixels_ = std::move(next);
+    shows_pixels_ = false;
+    return pixels_->view;
+}
+
+void Client::commit(std::span<const eved_rect> damage)
+{
+    static_assert(sizeof(eved_rect) == sizeof(wire::Damage));
+    if (!pixels_) {
+        throw Failure(EVED_ERROR_INVALID, "there is nothing to commit; call eved_create_pixels() first");
+    }
+    shows_pixels_ = true;
+    pump();
+    if (!pixels_shared_) {
+        share(*pixels_);
+    }
+    // Comparing everything is quicker than so many rectangles.
+    request(wire::Type::commit, damage.size_bytes() > wire::max_request_bytes ? ByteView() : contents_of(damage));
 }
 
 ByteView Client::ask(wire::Type type, ByteView payload)

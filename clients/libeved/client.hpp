@@ -1,10 +1,11 @@
 // A connection that outlives eved: it remembers the layer's settings, and reconnects.
 #pragma once
 
-#include "clients/libeved/channel.hpp"
+#include "clients/libeved/pixel_buffer.hpp"
 #include "protocol/event_queue.hpp"
 
 #include <functional>
+#include <memory>
 
 namespace eve::library {
 
@@ -19,6 +20,8 @@ public:
 
     void configure(std::uint32_t field, const std::function<void(wire::Configure&)>& edit);
     void submit(ByteView batch);
+    const eved_pixels& create_pixels(int width, int height, eved_pixel_format format);
+    void commit(std::span<const eved_rect> damage);
     // The answer is followed by a NUL, and lasts until the next one.
     ByteView ask(wire::Type type, ByteView payload = {});
     void wait_shown(int timeout_ms);
@@ -30,7 +33,9 @@ private:
     void greet();
     void welcomed(const Message& welcome);
     void lose_connection();
-    Bytes request(wire::Type type, ByteView payload);
+    Bytes request(wire::Type type, ByteView payload, int descriptor = -1);
+    void share(const PixelBuffer& pixels);
+    void restore_pixels();
     void take_event(const Message& message);
     void pump();
     void wait_until(const std::function<bool()>& done, int timeout_ms);
@@ -47,6 +52,9 @@ private:
     State state_ = State::away;
     eved_display display_{};
     wire::Configure settings_{};
+    std::unique_ptr<PixelBuffer> pixels_;
+    bool pixels_shared_ = false; // with this run of eved
+    bool shows_pixels_ = false;
     std::uint32_t serial_ = 0;
     std::uint32_t newest_change_ = 0;
     bool awaits_shown_ = false;

@@ -76,6 +76,37 @@ typedef struct eved_result {
 /* The results of the last batch, in order. Valid until the next one. */
 const eved_result* eved_get_results(const eved_client* client, size_t* count);
 
+typedef enum eved_pixel_format {
+    EVED_PIXELS_RGB565 = 1,   /* 16-bit words */
+    EVED_PIXELS_XRGB8888 = 2, /* 32-bit words, with blue in the lowest byte; the chip keeps 5, 6 and 5 bits */
+    EVED_PIXELS_ARGB8888 = 3  /* likewise, and not premultiplied; the chip keeps 4 bits of each */
+} eved_pixel_format;
+
+/* Later versions may add fields at the end. */
+typedef struct eved_pixels {
+    void* data;
+    int width;
+    int height;
+    int stride; /* bytes from one row to the next */
+    eved_pixel_format format;
+} eved_pixels;
+
+/* Makes a buffer of zeros to draw in, which appears at the layer's top left corner when it is committed.
+ * It lives until this function next succeeds, or as long as the client, and it outlasts a restart of eved. */
+eved_error eved_create_pixels(eved_client* client, int width, int height, eved_pixel_format format,
+                              const eved_pixels** pixels);
+
+typedef struct eved_rect {
+    int x;
+    int y;
+    int width;
+    int height;
+} eved_rect;
+
+/* Shows the buffer in place of the layer's last frame. You may draw in it again as soon as this returns.
+ * `damage` promises that nothing else has changed; with a `count` of 0, eved compares everything. */
+eved_error eved_commit(eved_client* client, const eved_rect* damage, size_t count);
+
 /* Waits for the latest frame or setting to be shown, or to be found out of sight. Events stay queued.
  * Here and below, a negative timeout waits for ever. */
 eved_error eved_wait_shown(eved_client* client, int timeout_ms);

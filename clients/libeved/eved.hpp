@@ -14,6 +14,8 @@ namespace eved {
 
 using Display = eved_display;
 using Event = eved_event;
+using Pixels = eved_pixels;
+using Rect = eved_rect;
 using Result = eved_result;
 
 class Error : public std::runtime_error {
@@ -74,6 +76,17 @@ public:
         std::size_t count = 0;
         const Result* first = eved_get_results(client_.get(), &count);
         return {first, first + count};
+    }
+
+    const Pixels& create_pixels(int width, int height, eved_pixel_format format)
+    {
+        const Pixels* pixels = nullptr;
+        check(eved_create_pixels(client_.get(), width, height, format, &pixels));
+        return *pixels;
+    }
+    bool commit(const std::vector<Rect>& damage = {})
+    {
+        return succeeded(eved_commit(client_.get(), damage.data(), damage.size()));
     }
 
     bool wait_shown(Timeout timeout = forever)

@@ -12,6 +12,7 @@ libeved = shared_library(
   'api.cpp',
   'channel.cpp',
   'client.cpp',
+  'pixel_buffer.cpp',
   dependencies: protocol_headers_dep,
   link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'libeved.map',
   link_depends: 'libeved.map',

@@ -37,6 +37,16 @@ struct Rect {
         const Rect both{left, top, std::min(right(), other.right()) - left, std::min(bottom(), other.bottom()) - top};
         return both.empty() ? Rect{} : both;
     }
+    // The least that holds both.
+    constexpr Rect hull(const Rect& other) const
+    {
+        if (empty() || other.empty()) {
+            return empty() ? other : *this;
+        }
+        const int left = std::min(x, other.x);
+        const int top = std::min(y, other.y);
+        return {left, top, std::max(right(), other.right()) - left, std::max(bottom(), other.bottom()) - top};
+    }
 };
 
 // One of the eight ways to lay a picture on a rectangle: flip it, then exchange its axes.

@@ -40,7 +40,7 @@ public:
 
     struct Reading {
         TouchSample touch;
-        bool drained; // the FIFO is empty
+        bool drained; // the last list has left the FIFO
         bool swapped; // and no swap is pending
     };
     // One bus call. Reading touch releases INT_N.

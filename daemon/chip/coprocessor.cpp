@@ -14,6 +14,13 @@ void Coprocessor::start()
     }
 }
 
+Exchange Coprocessor::write_ring(ByteView piece) const
+{
+    const std::uint32_t ring = link_.model().ram_cmd();
+    const std::size_t before_wrap = std::min<std::size_t>(piece.size(), fifo_bytes - write_);
+    return link_.exchange().write(ring + write_, piece.first(before_wrap)).write(ring, piece.subspan(before_wrap));
+}
+
 void Coprocessor::send(std::span<const std::uint32_t> words)
 {
     const Model& model = link_.model();
@@ -22,16 +29,11 @@ void Coprocessor::send(std::span<const std::uint32_t> words)
             static_cast<std::uint32_t>(std::min({rest.size(), link_.piece_bytes(), std::size_t{fifo_capacity}}));
         wait_for_room(count);
         const ByteView piece = rest.first(count);
-        Exchange exchange = link_.exchange();
         if (model.ft80x()) {
-            const std::uint32_t before_wrap = std::min(count, fifo_bytes - write_);
-            exchange.write(model.ram_cmd() + write_, piece.first(before_wrap))
-                .write(model.ram_cmd(), piece.subspan(before_wrap))
-                .write(Reg::cmd_write, (write_ + count) % fifo_bytes);
+            write_ring(piece).write(Reg::cmd_write, (write_ + count) % fifo_bytes).run();
         } else {
-            exchange.write(model.address(Reg::cmdb_write), piece);
+            link_.exchange().write(model.address(Reg::cmdb_write), piece).run();
         }
-        exchange.run();
         write_ = (write_ + count) % fifo_bytes;
         rest = rest.subspan(count);
         if (!rest.empty()) {
@@ -43,6 +45,42 @@ void Coprocessor::send(std::span<const std::uint32_t> words)
 void Coprocessor::wait_idle()
 {
     wait_for_room(fifo_capacity);
+}
+
+void Coprocessor::send_writing(std::span<const std::uint32_t> words)
+{
+    send(words);
+    writing_ = true;
+}
+
+void Coprocessor::finish_writing()
+{
+    if (std::exchange(writing_, false)) {
+        wait_idle();
+    }
+}
+
+void Coprocessor::send_list(std::span<const std::uint32_t> words)
+{
+    send(words);
+    list_left_ = fifo_capacity - room();
+}
+
+Duration Coprocessor::time(std::span<const std::uint32_t> words)
+{
+    wait_idle();
+    write_ring(contents_of(words)).run();
+    link_.pause();
+    const Time start = Clock::now();
+    write_ = (write_ + static_cast<std::uint32_t>(words.size_bytes())) % fifo_bytes;
+    link_.write(Reg::cmd_write, write_);
+    // Sleeping between the questions would be coarser than the answer.
+    constexpr Duration longest_spin = 3ms;
+    while (read_ != write_ && Clock::now() < start + longest_spin) {
+        note_read_pointer(static_cast<std::uint16_t>(link_.read(Reg::cmd_read)));
+    }
+    wait_idle();
+    return Clock::now() - start;
 }
 
 bool Coprocessor::moves_within(Duration limit)
@@ -80,8 +118,9 @@ bool Coprocessor::note_read_pointer(std::uint16_t value)
                                         "bus garbles data: check the power supply, or lower bus.speed_hz",
                                         pointer));
     }
+    list_left_ -= std::min(list_left_, (pointer - read_) % fifo_bytes);
     read_ = pointer;
-    return read_ == write_;
+    return list_left_ == 0;
 }
 
 void Coprocessor::throw_fault() const
@@ -116,6 +155,7 @@ void Coprocessor::reset()
     }
     read_ = 0;
     write_ = 0;
+    list_left_ = 0;
 
     // Or the next layer to be tried would get the blame.
     send(std::array{opcode(Command::coldstart)});

@@ -20,13 +20,21 @@ public:
     // Returns once all is queued. Asks the chip for room only when what it last reported is used up.
     void send(std::span<const std::uint32_t> words);
     void wait_idle();
-    // Takes a value just read from REG_CMD_READ, and says whether everything sent has been carried out.
+    // For commands that write to RAM_G. finish_writing() must come before the host's own writes there.
+    void send_writing(std::span<const std::uint32_t> words);
+    void finish_writing();
+    // For commands that end in CMD_SWAP.
+    void send_list(std::span<const std::uint32_t> words);
+    // How long the chip takes over commands that fit the FIFO, without their time on the bus.
+    Duration time(std::span<const std::uint32_t> words);
+    // Takes a value just read from REG_CMD_READ, and says whether the last list has been carried out.
     bool note_read_pointer(std::uint16_t value);
     // RAM_G and the list on screen survive.
     void reset();
 
 private:
     std::uint32_t room() const { return fifo_capacity - (write_ - read_) % fifo_bytes; }
+    Exchange write_ring(ByteView piece) const;
     void restore_flash(std::uint32_t state);
     bool moves_within(Duration limit);
     void wait_for_room(std::uint32_t bytes);
@@ -35,6 +43,8 @@ private:
     const Link& link_;
     std::uint32_t read_ = 0;
     std::uint32_t write_ = 0;
+    std::uint32_t list_left_ = 0; // bytes from read_ to the end of the last list
+    bool writing_ = false;
 };
 
 } // namespace eve

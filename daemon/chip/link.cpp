@@ -53,6 +53,14 @@ void send_host_command(Bus& bus, HostCommand command, std::uint8_t parameter)
     bus.run(transactions);
 }
 
+Exchange Link::exchange() const
+{
+    if (first_use_ == no_deadline) {
+        first_use_ = Clock::now();
+    }
+    return {bus_, model_};
+}
+
 std::uint32_t Link::read(Reg reg) const
 {
     std::uint32_t value = 0;
@@ -77,6 +85,12 @@ std::size_t Link::piece_bytes() const
     constexpr std::size_t least = 124;
     const std::size_t in_two_ms = bus_.clock_hz() * bus_.lanes() / 8 / 500;
     return std::min(std::max(in_two_ms, least), bus_.max_transfer() - address_bytes) / 4 * 4;
+}
+
+double Link::seconds_per_byte() const
+{
+    // I2C acknowledges each byte with a ninth bit.
+    return (bus_.kind() == BusKind::i2c ? 9.0 : 8.0) / bus_.clock_hz() / bus_.lanes();
 }
 
 bool Link::wait_until(const std::function<bool()>& done, Duration limit) const

@@ -44,7 +44,9 @@ public:
     Link(Bus& bus, const Model& model, Pause pause) : bus_(bus), model_(model), pause_(std::move(pause)) {}
 
     const Model& model() const { return model_; }
-    Exchange exchange() const { return {bus_, model_}; }
+    Exchange exchange() const;
+    // When the first exchange since the last call of this began, or no_deadline.
+    Time take_first_use() const { return std::exchange(first_use_, no_deadline); }
     std::uint32_t read(Reg reg) const;
     void write(Reg reg, std::uint32_t value) const { exchange().write(reg, value).run(); }
 
@@ -53,6 +55,7 @@ public:
 
     // How much to move between pauses: one transfer, of about 2 ms at most. A multiple of 4.
     std::size_t piece_bytes() const;
+    double seconds_per_byte() const;
     void pause(Duration duration = {}) const { pause_(duration); }
     // Gives up, with false, at the limit.
     bool wait_until(const std::function<bool()>& done, Duration limit = patience) const;
@@ -61,6 +64,7 @@ private:
     Bus& bus_;
     const Model& model_;
     Pause pause_;
+    mutable Time first_use_ = no_deadline;
 };
 
 } // namespace eve

@@ -64,9 +64,12 @@ struct Shortcut {
     bool operator==(const Shortcut&) const = default;
 };
 
+struct Raster;
+
 // The commands start from the default graphics context and widget colours, and leave them so.
 struct Frame {
     Placement placement;
+    std::shared_ptr<const Raster> raster; // of a pixel layer, which has no commands or ranges
     std::vector<std::uint32_t> commands;
     std::vector<Relocation> relocations;
     std::vector<MemoryRange> ranges;

@@ -42,7 +42,7 @@ void Presenter::redraw()
         sent_->complete = false;
     }
     for (Slot& slot : slots_) {
-        slot.behind = !slot.ready || slot.staging;
+        slot.behind = !slot.ready || slot.ready->layer.frame != slot.wanted.frame;
     }
 }
 
@@ -61,8 +61,16 @@ void Presenter::advance(Slot& slot)
             return;
         }
         if (slot.staging) {
-            slot.set_ready(std::exchange(slot.staging, std::nullopt)->resident());
+            slot.set_ready((*std::exchange(slot.staging, std::nullopt)).resident());
             changed_ = true;
+        }
+        if (slot.wanted.frame->raster) {
+            advance_pixels(slot);
+            return;
+        }
+        if (slot.surface) {
+            slot.surface.reset();
+            slot.phase = PixelPhase::resting;
         }
         if (slot.ready && slot.ready->layer.frame == slot.wanted.frame) {
             changed_ |= std::exchange(slot.ready->layer.serial, slot.wanted.serial) != slot.wanted.serial;
@@ -87,6 +95,11 @@ void Presenter::make_room(Slot& slot)
     changed_ = true;
     shortage_list_ = lists_;
     slot.waits_for_swap = true;
+    // Patches go by themselves, and no new ones come while a layer is short.
+    if (patches_take_room()) {
+        slot.shortages = std::max(slot.shortages, 1);
+        return;
+    }
     ++slot.shortages;
     if (slot.shortages == 2) {
         slot.set_ready(std::nullopt);
@@ -94,6 +107,8 @@ void Presenter::make_room(Slot& slot)
         repacking_ = true;
         for (Slot& each : slots_) {
             each.staging.reset();
+            each.surface.reset();
+            each.phase = PixelPhase::resting;
             if (each.ready && !each.ready->blocks.empty()) {
                 each.set_ready(std::nullopt);
             }
@@ -103,11 +118,17 @@ void Presenter::make_room(Slot& slot)
 
 bool Presenter::upload_piece()
 {
+    if (measure_speeds()) {
+        return true;
+    }
     for (std::size_t tried = 0; tried < slots_.size(); ++tried) {
         Slot& slot = slots_[++upload_turn_ % slots_.size()];
         if (slot.staging) {
             slot.staging->send_piece(chip_);
             advance(slot);
+            return true;
+        }
+        if (slot.surface && send_pixels(slot)) {
             return true;
         }
     }
@@ -117,7 +138,7 @@ bool Presenter::upload_piece()
 // Returns the size of the expansion. RAM_DL is free for this until the next swap.
 std::uint32_t Presenter::expand_alone(const Slot& slot, const Block* keep_in)
 {
-    std::vector<std::uint32_t> words = slot.ready->commands();
+    std::vector<std::uint32_t> words = slot.ready->commands;
     words.insert(words.begin(), opcode(Command::dlstart));
     if (keep_in) {
         words.insert(words.end(), {opcode(Command::memcpy), keep_in->address, chip_.info().model->ram_dl(),
@@ -134,6 +155,7 @@ BlockRef Presenter::fragment_of(Slot& slot)
     const Frame& frame = *slot.ready->layer.frame;
     if (!std::exchange(slot.composed, true)) {
         if (wary_) {
+            chip_.coprocessor().finish_writing();
             on_trial_ = slot.ready->layer;
             expand_alone(slot, nullptr);
             on_trial_.reset();
@@ -141,7 +163,7 @@ BlockRef Presenter::fragment_of(Slot& slot)
         return nullptr;
     }
     BlockRef block = slot.fragment.lock();
-    if (block || frame.commands.size() < least_words_to_keep) {
+    if (block || slot.ready->commands.size() < least_words_to_keep) {
         return block;
     }
     block = cache_.allocate(slot.wanted.id, 4 * frame.list_words);
@@ -174,11 +196,12 @@ bool Presenter::compose()
         }
         screen.plan.push_back(slot.ready->layer);
         screen.blocks.insert(screen.blocks.end(), slot.ready->blocks.begin(), slot.ready->blocks.end());
+        screen.has_patches |= slot.ready->layer.frame->raster && slot.ready->blocks.size() > 1;
         if (BlockRef fragment = fragment_of(slot)) {
             layers.push_back({opcode(Command::append), fragment->address, slot.fragment_bytes});
             screen.fragments.push_back(std::move(fragment));
         } else {
-            layers.push_back(slot.ready->commands());
+            layers.push_back(slot.ready->commands);
         }
     }
 
@@ -191,7 +214,7 @@ bool Presenter::compose()
         words.insert(words.end(), layer.begin(), layer.end());
     }
     words.insert(words.end(), {dl::Display{}.word(), opcode(Command::swap)});
-    chip_.coprocessor().send(words);
+    chip_.coprocessor().send_list(words);
     sent_ = std::move(screen);
     return true;
 }
@@ -219,9 +242,9 @@ Plan Presenter::swapped()
         for (Slot& slot : slots_) {
             slot.waits_for_swap = false;
         }
-        advance_all();
     }
     wary_ &= !std::ranges::all_of(slots_, [](const Slot& slot) { return slot.composed; }) || slots_.empty();
+    advance_all();
     return on_screen_.plan;
 }
 

@@ -2,14 +2,18 @@
 // large upload holds nobody else up.
 #pragma once
 
-#include "daemon/scene/staging.hpp"
+#include "daemon/scene/surface.hpp"
 
 namespace eve {
 
 class Presenter {
 public:
     // After a fault, each frame is first run alone, to find the one that causes it, and images go as plain pixels.
-    Presenter(Chip& chip, bool after_fault) : chip_(chip), cache_(chip.info().model->ram_bytes), wary_(after_fault) {}
+    // Another thread calls `wake` when upload_piece() has work.
+    Presenter(Chip& chip, SpeedKeeper& speeds, std::function<void()> wake, bool after_fault)
+        : chip_(chip), speeds_(speeds), wake_(std::move(wake)), cache_(chip.info().model->ram_bytes), wary_(after_fault)
+    {
+    }
 
     void set_plan(const Plan& plan);
     // After time in the dark. The screen is then out of date until every layer has caught up.
@@ -23,11 +27,16 @@ public:
     Plan swapped();
     // False if there is nothing to upload.
     bool upload_piece();
+    // When it will have something without any news.
+    Time next_upload() const;
+    bool has_pixel_layers() const;
 
     // After a CoprocessorError: the frame that failed when run alone.
     const std::optional<PlannedLayer>& culprit() const { return on_trial_; }
 
 private:
+    enum class PixelPhase { resting, awaiting_room, updating, awaiting_swap, merging, sharpening };
+
     struct Slot {
         PlannedLayer wanted;
         std::optional<Staging> staging;
@@ -40,6 +49,11 @@ private:
         // When RAM_G has no room for `wanted`:
         int shortages = 0;
         bool waits_for_swap = false;
+        // For a pixel layer:
+        std::unique_ptr<Surface> surface;
+        PixelPhase phase = PixelPhase::resting;
+        PlannedLayer arriving;
+        std::uint64_t awaited_list = 0;
 
         void set_ready(std::optional<Resident> resident);
     };
@@ -47,6 +61,7 @@ private:
     struct Screen {
         std::uint64_t number = 0;
         bool complete = false;
+        bool has_patches = false;
         Plan plan;
         std::vector<BlockRef> blocks;
         std::vector<BlockRef> fragments; // needed only until they have been appended
@@ -54,11 +69,20 @@ private:
 
     void advance(Slot& slot);
     void advance_all();
+    void advance_pixels(Slot& slot);
+    bool finish_pixel_phase(Slot& slot);
+    bool begin_pixel_update(Slot& slot);
+    bool measure_speeds();
+    void sharpen_or_rest(Slot& slot);
+    bool send_pixels(Slot& slot);
+    bool patches_take_room() const;
     void make_room(Slot& slot);
     std::uint32_t expand_alone(const Slot& slot, const Block* keep_in);
     BlockRef fragment_of(Slot& slot);
 
     Chip& chip_;
+    SpeedKeeper& speeds_;
+    std::function<void()> wake_;
     RamCache cache_;
     std::vector<Slot> slots_; // topmost first
     std::optional<Screen> sent_;
@@ -69,6 +93,7 @@ private:
     std::size_t upload_turn_ = 0;
     bool changed_ = true;
     bool repacking_ = false;
+    bool tried_measuring_ = false;
     bool wary_;
     std::optional<PlannedLayer> on_trial_;
 };

@@ -25,6 +25,8 @@ class RamCache {
 public:
     explicit RamCache(std::uint32_t capacity) : capacity_(capacity) {}
 
+    std::uint32_t capacity() const { return capacity_; }
+
     enum class Match { same_bytes, same_place_idle, same_place };
     // The most recently used block that holds the owner's range, or an older version of it.
     BlockRef find(LayerId owner, const MemoryRange& range, Match match);

@@ -23,14 +23,14 @@ std::uint32_t total_size(const std::vector<Span>& spans)
 
 } // namespace
 
-std::vector<std::uint32_t> Resident::commands() const
+Resident Staging::resident() &&
 {
-    const Frame& frame = *layer.frame;
-    std::vector<std::uint32_t> words = frame.commands;
+    const Frame& frame = *resident_.layer.frame;
+    resident_.commands = frame.commands;
     for (const auto& [word, range, offset, mask] : frame.relocations) {
-        words[word] |= (blocks[range]->address_of(frame.ranges[range]) + offset) & mask;
+        resident_.commands[word] |= (resident_.blocks[range]->address_of(frame.ranges[range]) + offset) & mask;
     }
-    return words;
+    return std::move(resident_);
 }
 
 std::optional<Staging> Staging::start(const PlannedLayer& layer, RamCache& cache, bool may_use_jpeg)
@@ -109,6 +109,7 @@ bool Staging::plan_upload(std::size_t index, RamCache& cache)
 
 void Staging::send_piece(Chip& chip)
 {
+    chip.coprocessor().finish_writing();
     Exchange exchange = chip.link().exchange();
     for (auto room = static_cast<std::uint32_t>(chip.link().piece_bytes()); room > 0 && !uploads_.empty();) {
         Upload& upload = uploads_.front();

@@ -10,8 +10,7 @@ namespace eve {
 struct Resident {
     PlannedLayer layer;
     std::vector<BlockRef> blocks;
-
-    std::vector<std::uint32_t> commands() const;
+    std::vector<std::uint32_t> commands;
 };
 
 class Staging {
@@ -21,7 +20,7 @@ public:
 
     bool done() const { return uploads_.empty(); }
     void send_piece(Chip& chip);
-    const Resident& resident() const { return resident_; }
+    Resident resident() &&;
 
 private:
     struct Strip {

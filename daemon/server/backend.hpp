@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/chip/chip_info.hpp"
+#include "daemon/pixels/raster.hpp"
 #include "daemon/scene/scene.hpp"
 
 namespace eve {
@@ -21,6 +22,7 @@ public:
     virtual std::string problem() const = 0;
     virtual Size screen() const = 0;
     virtual int fingers() const = 0;
+    virtual PixelConfig pixel_config() const = 0;
 
     virtual LayerId add_layer(LayerOwner owner) = 0;
     virtual void update_layer(LayerId id, LayerContent content) = 0;

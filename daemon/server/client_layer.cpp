@@ -1,6 +1,7 @@
 #include "daemon/server/client_layer.hpp"
 
 #include "daemon/client/refusal.hpp"
+#include "daemon/pixels/pixel_frame.hpp"
 
 namespace eve {
 namespace {
@@ -54,8 +55,59 @@ Bytes ClientLayer::configure(std::uint32_t serial, const wire::Configure& reques
 
 Bytes ClientLayer::run_batch(std::uint32_t serial, ByteView batch)
 {
+    const std::shared_ptr<const Frame> before = chip_.frame();
     const std::vector<wire::Result> results = chip_.run(batch);
-    return finish(serial, chip_.frame() != content_.frame, contents_of(results));
+    if (chip_.frame() != before) {
+        raster_ = nullptr;
+    }
+    return finish(serial, false, contents_of(results));
+}
+
+Bytes ClientLayer::take_pixels(const wire::Pixels& layout, const Fd& memory, const PixelConfig& config)
+{
+    canvas_ = Canvas(layout, memory, *info_->model, config);
+    return finish(0, false, {});
+}
+
+std::string ClientLayer::reduction() const
+{
+    const RasterShape& shape = canvas_->shape();
+    if (shape.scale == 1 && shape.format != Format::paletted565) {
+        return {};
+    }
+    return fmt::format("{}x{} pixels do not fit the {} in 16-bit colour, so they are shown {}", shape.drawn.width,
+                       shape.drawn.height, info_->model->name,
+                       shape.scale == 1 ? "in 256 colours; pixels.reduce = size would scale them instead"
+                                        : fmt::format("scaled, from {}x{}", shape.columns(), shape.rows()));
+}
+
+Bytes ClientLayer::commit(std::uint32_t serial, ByteView damage)
+{
+    if (!canvas_) {
+        refuse("there is nothing to commit; share a pixel buffer first");
+    }
+    if (damage.size() % sizeof(wire::Damage) != 0) {
+        refuse(wire::Error::malformed, "a commit has {} bytes, and each rectangle takes {}", damage.size(),
+               sizeof(wire::Damage));
+    }
+    std::vector<wire::Damage> rects;
+    for (; !damage.empty(); damage = damage.subspan(sizeof(wire::Damage))) {
+        rects.push_back(load<wire::Damage>(damage));
+    }
+    raster_ = canvas_->commit(rects);
+    // Also when nothing changed, so that "shown" paces the client.
+    return finish(serial, true, {});
+}
+
+std::shared_ptr<const Frame> ClientLayer::current_frame() const
+{
+    if (!raster_) {
+        return chip_.frame();
+    }
+    const std::shared_ptr<const Frame>& last = content_.frame;
+    return last && last->raster == raster_ && last->placement == chip_.placement()
+               ? last
+               : make_pixel_frame(*info_, chip_.placement(), raster_);
 }
 
 void ClientLayer::run_background(std::uint32_t frames, std::span<const wire::Touch> touches)
@@ -69,14 +121,14 @@ void ClientLayer::run_background(std::uint32_t frames, std::span<const wire::Tou
     } catch (const Refusal&) {
         return;
     }
-    content_.frame = chip_.frame();
+    content_.frame = current_frame();
 }
 
-Bytes ClientLayer::finish(std::uint32_t serial, bool changed, ByteView results)
+Bytes ClientLayer::finish(std::uint32_t serial, bool forced, ByteView results)
 {
-    content_.frame = chip_.frame();
+    const std::shared_ptr<const Frame> before = std::exchange(content_.frame, current_frame());
     content_.trackers = chip_.trackers();
-    const bool shown_follows = changed && content_.frame;
+    const bool shown_follows = (forced || content_.frame != before) && content_.frame;
     if (shown_follows) {
         content_.serial = serial;
     }

@@ -3,29 +3,41 @@
 #pragma once
 
 #include "daemon/client/private_chip.hpp"
+#include "daemon/pixels/canvas.hpp"
 #include "daemon/scene/scene.hpp"
 
 namespace eve {
 
 class ClientLayer {
 public:
-    ClientLayer(std::shared_ptr<const ChipInfo> chip, bool is_admin) : chip_(std::move(chip)), is_admin_(is_admin) {}
+    ClientLayer(std::shared_ptr<const ChipInfo> chip, bool is_admin)
+        : info_(chip), chip_(std::move(chip)), is_admin_(is_admin)
+    {
+    }
 
-    // Both return the payload of the `done` reply, or throw a Refusal and change nothing.
+    // These return the payload of the `done` reply, or throw a Refusal and change nothing.
     Bytes configure(std::uint32_t serial, const wire::Configure& request);
     Bytes run_batch(std::uint32_t serial, ByteView batch);
+    Bytes take_pixels(const wire::Pixels& layout, const Fd& memory, const PixelConfig& config);
+    Bytes commit(std::uint32_t serial, ByteView damage);
+    // For the log: what the pixels lose to fit the chip, or nothing.
+    std::string reduction() const;
 
     // Moves a spinner, screensaver or sketch on. If that would make a frame that is refused, the last one stays.
     void run_background(std::uint32_t frames, std::span<const wire::Touch> touches);
 
     const LayerContent& content() const { return content_; }
-    bool animates() const { return chip_.animates(); }
-    bool sketches() const { return chip_.sketches(); }
+    bool animates() const { return !raster_ && chip_.animates(); }
+    bool sketches() const { return !raster_ && chip_.sketches(); }
 
 private:
-    Bytes finish(std::uint32_t serial, bool changed, ByteView results);
+    std::shared_ptr<const Frame> current_frame() const;
+    Bytes finish(std::uint32_t serial, bool forced, ByteView results);
 
+    std::shared_ptr<const ChipInfo> info_;
     PrivateChip chip_;
+    std::optional<Canvas> canvas_;
+    std::shared_ptr<const Raster> raster_; // unless the private chip's frame is newer
     bool is_admin_;
     LayerContent content_;
 };

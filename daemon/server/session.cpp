@@ -3,6 +3,7 @@
 #include "daemon/base/log.hpp"
 #include "daemon/client/refusal.hpp"
 #include "daemon/server/client_layer.hpp"
+#include "daemon/server/descriptors.hpp"
 #include "protocol/text_file.hpp"
 
 #include <boost/asio/as_tuple.hpp>
@@ -11,7 +12,6 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/local/stream_protocol.hpp>
 #include <boost/asio/post.hpp>
-#include <boost/asio/read.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/thread_pool.hpp>
 #include <boost/asio/write.hpp>
@@ -48,7 +48,14 @@ Bytes encode_refusal(wire::Type type, std::uint32_t serial, const Refusal& refus
 struct Request {
     wire::Header header{};
     Bytes payload;
+    Fd memory;
 };
+
+bool changes_layer(wire::Type type)
+{
+    using enum wire::Type;
+    return type == configure || type == batch || type == pixels || type == commit;
+}
 
 using LayerJob = std::function<void(ClientLayer&)>;
 
@@ -158,16 +165,31 @@ private:
         }
     }
 
+    awaitable<void> read(std::span<std::uint8_t> into, Fd& memory)
+    {
+        while (!into.empty()) {
+            const ssize_t count = receive_with_memfd(socket_.native_handle(), into, memory);
+            if (count < 0 && errno == EAGAIN) {
+                co_await socket_.async_wait(asio::socket_base::wait_read, use_awaitable);
+            } else if (count <= 0) {
+                throw boost::system::system_error(asio::error::eof);
+            } else if (into = into.subspan(count); !into.empty()) {
+                // Or a client that sends fast enough would keep the loop to itself.
+                co_await asio::post(io_, use_awaitable);
+            }
+        }
+    }
+
     awaitable<Request> read_request()
     {
         Request request;
-        co_await asio::async_read(socket_, asio::buffer(&request.header, sizeof request.header), use_awaitable);
+        co_await read(writable_bytes_of(request.header), request.memory);
         check(request.header);
         set_deadline(message_time, &SocketSession::stop_reading);
         while (request.payload.size() < request.header.payload_bytes) {
             const std::size_t have = request.payload.size();
             request.payload.resize(std::min<std::size_t>(have + read_step, request.header.payload_bytes));
-            co_await asio::async_read(socket_, asio::buffer(request.payload) + have, use_awaitable);
+            co_await read(std::span(request.payload).subspan(have), request.memory);
         }
         deadline_.cancel();
         co_return request;
@@ -178,7 +200,7 @@ private:
         const std::uint32_t serial = request.header.serial;
         try {
             Bytes payload;
-            if (request.header.type == wire::Type::configure || request.header.type == wire::Type::batch) {
+            if (changes_layer(request.header.type)) {
                 payload = co_await change_layer(request);
             } else if (request.header.type == wire::Type::screenshot) {
                 payload = co_await take_screenshot();
@@ -212,12 +234,24 @@ private:
             worker_.emplace(1);
         }
         Bytes reply;
-        const LayerJob job = [&](ClientLayer& layer) {
-            const auto& [header, payload] = request;
-            reply = header.type == wire::Type::batch ? layer.run_batch(header.serial, payload)
-                                                     : layer.configure(header.serial, load<wire::Configure>(payload));
+        std::string reduction = reduction_;
+        const LayerJob job = [&, config = backend_.pixel_config()](ClientLayer& layer) {
+            const auto& [header, payload, memory] = request;
+            if (header.type == wire::Type::batch) {
+                reply = layer.run_batch(header.serial, payload);
+            } else if (header.type == wire::Type::commit) {
+                reply = layer.commit(header.serial, payload);
+            } else if (header.type == wire::Type::pixels) {
+                reply = layer.take_pixels(load<wire::Pixels>(payload), memory, config);
+                reduction = layer.reduction();
+            } else {
+                reply = layer.configure(header.serial, load<wire::Configure>(payload));
+            }
         };
         co_await work_on_layer(job);
+        if (std::exchange(reduction_, reduction) != reduction && !reduction.empty()) {
+            log::client_fault(name_, peer_.pid, reduction);
+        }
         co_return reply;
     }
 
@@ -392,6 +426,7 @@ private:
     asio::steady_timer deadline_;
     asio::steady_timer changed_; // never expires; cancelling it wakes the coroutines that wait
     std::string name_;
+    std::string reduction_; // of its pixels, as last logged
     bool greeted_ = false;
     bool timed_out_ = false;
     bool left_ = false;

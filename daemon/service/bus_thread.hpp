@@ -9,6 +9,12 @@
 
 namespace eve {
 
+// For evectl bench, which shares the clock.
+struct BusStamps {
+    std::atomic<Time> first_byte;      // for the newest change of any layer
+    std::atomic<Time> touch_interrupt; // the earliest that INT_N can have fallen for the latest touch
+};
+
 // The bus thread's side of its talk with the main thread.
 class BusContext {
 public:
@@ -18,6 +24,11 @@ public:
     }
 
     bool collect() { return mailbox_.collect(wishes); }
+    // From any thread: ends a wait for news.
+    void wake()
+    {
+        mailbox_.change([](Wishes&) {});
+    }
     // Until the deadline, or until `other_fd` is readable, or if `for_news` until the wishes change.
     void wait(Time deadline, int other_fd, bool for_news);
 
@@ -32,6 +43,7 @@ public:
 
     Wishes wishes;
     BusCounters counters{};
+    BusStamps stamps{};
     // Goes up as each wait begins and ends, so it is odd during one.
     std::atomic<std::uint64_t> wait_edges = 0;
 
@@ -52,6 +64,7 @@ public:
 
     void change(const std::function<void(Wishes&)>& edit) { mailbox_.change(edit); }
     const BusCounters& counters() const { return context_.counters; }
+    const BusStamps& stamps() const { return context_.stamps; }
     // False if the thread has neither waited for work nor used the bus since the last call. Does not wake it.
     bool is_alive();
 

@@ -64,6 +64,8 @@ const std::map<std::string, Apply>& keys()
         {"gpio.power_down", [](C c, S s) { c.chip.wiring.power_down = gpio_line(s); }},
         {"gpio.interrupt", [](C c, S s) { c.chip.wiring.interrupt = gpio_line(s); }},
         {"gpio.chip_select", [](C c, S s) { c.chip.wiring.chip_select = gpio_line(s); }},
+        {"pixels.lossy", [](C c, S s) { c.pixels.lossy = s.boolean(); }},
+        {"pixels.reduce", [](C c, S s) { c.pixels.reduce = static_cast<Reduction>(s.choice({"colors", "size"})); }},
         {"touch.enabled", [](C c, S s) { c.chip.touch.enabled = s.boolean(); }},
         {"touch.uinput", [](C c, S s) { c.uinput = uinput_mode(s); }},
         {"touch.threshold", [](C c, S s) { c.chip.touch.resistance_threshold = s.integer(1, 65535); }},

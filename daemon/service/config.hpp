@@ -3,6 +3,7 @@
 
 #include "daemon/chip/chip.hpp"
 #include "daemon/input/contacts.hpp"
+#include "daemon/pixels/raster.hpp"
 #include "daemon/power/policy.hpp"
 #include "daemon/service/settings.hpp"
 #include "protocol/display_name.hpp"
@@ -18,6 +19,7 @@ struct Config {
     Uinput uinput = Uinput::automatic;
     std::string touch_source; // an evdev node, in place of the chip's touch engine
     PowerConfig power;
+    PixelConfig pixels;
     DisplayName display;
     std::string socket = display.socket();
     std::string state_dir = display.state_dir();

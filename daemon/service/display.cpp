@@ -180,6 +180,16 @@ void Display::coprocessor_recovered(const std::string& problem, const std::optio
     observers_.changed();
 }
 
+void Display::speeds_measured(const Speeds& speeds)
+{
+    speeds_ = speeds;
+    if (!speeds.inflates || (!speeds.decodes_jpeg && !chip_->model->ft80x())) {
+        log::wiring_fault(fmt::format("the chip unpacked a test {} wrongly, so pixel layers go without; lower "
+                                      "bus.speed_hz",
+                                      speeds.inflates ? "JPEG" : "zlib stream"));
+    }
+}
+
 void Display::presented(const Plan& screen)
 {
     ++counters_.frames;

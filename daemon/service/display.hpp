@@ -34,6 +34,7 @@ public:
     std::string problem() const override { return problem_; }
     Size screen() const override { return config_.chip.panel.screen(); }
     int fingers() const override { return touch_.fingers(); }
+    PixelConfig pixel_config() const override { return config_.pixels; }
     LayerId add_layer(LayerOwner owner) override;
     void update_layer(LayerId id, LayerContent content) override;
     void remove_layer(LayerId id) override;
@@ -53,6 +54,7 @@ private:
     void chip_started(std::shared_ptr<const ChipInfo> chip) override;
     void chip_failed(const std::string& problem) override;
     void coprocessor_recovered(const std::string& problem, const std::optional<PlannedLayer>& culprit) override;
+    void speeds_measured(const Speeds& speeds) override;
     void presented(const Plan& screen) override;
     void touched(const TouchSample& sample) override { touch_.touched(sample); }
     void touched_asleep() override { touch_.touched_asleep(); }
@@ -71,6 +73,7 @@ private:
     std::set<std::string> logged_problems_;
     bool stopped_ = false;
     Counters counters_;
+    std::optional<Speeds> speeds_;
     Scene scene_;
     Timer unseen_timer_;
     std::vector<std::function<void(Picture)>> screenshot_waiters_;

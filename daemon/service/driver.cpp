@@ -15,9 +15,17 @@ constexpr int max_faults_in_a_row = 2;
 Driver::Driver(Wiring& wiring, const ChipConfig& config, BootHints& hints, BusContext& context)
     : wiring_(wiring), config_(config), context_(context),
       chip_(wiring, config, hints, [this](Duration duration) { pause(duration); }),
-      presenter_(std::in_place, chip_, false), swap_clock_(chip_.info().frame_period, wiring.interrupt != nullptr)
+      speeds_(chip_, [this](const Speeds& speeds) { context_.report(&BusListener::speeds_measured, speeds); }),
+      swap_clock_(chip_.info().frame_period, wiring.interrupt != nullptr)
 {
     running_ = true;
+    start_presenter(false);
+}
+
+void Driver::start_presenter(bool after_fault)
+{
+    presenter_.emplace(chip_, speeds_, [this] { context_.wake(); }, after_fault);
+    presenter_->set_plan(plan_);
 }
 
 void Driver::run()
@@ -26,7 +34,11 @@ void Driver::run()
     const Wishes& wishes = context_.wishes;
     for (bool news = true;; news = false) {
         if (context_.collect() || news) {
-            presenter_->set_plan(usable_plan());
+            if (Plan plan = usable_plan(); plan != plan_) {
+                plan_ = std::move(plan);
+                plan_is_new_ = true;
+                presenter_->set_plan(plan_);
+            }
         }
         if (wishes.stop || wishes.config.get() != &config_) {
             if (is_awake(power_)) {
@@ -44,7 +56,9 @@ void Driver::run()
         }
         try {
             if (!work()) {
-                context_.wait(std::min(next_poll(), next_health_check_), interrupt_fd(), true);
+                const Time next_upload = power_ == PowerState::on ? presenter_->next_upload() : no_deadline;
+                context_.wait(std::min({next_poll(), next_health_check_, next_upload}), interrupt_fd(), true);
+                pin_unwatched_since_ = Clock::now();
             }
         } catch (const CoprocessorError& error) {
             recover(error);
@@ -131,13 +145,21 @@ bool Driver::work()
         wishes.screenshot = false;
         context_.report(&BusListener::screenshot_taken, picture);
     }
-    if (power_ != PowerState::on) {
-        return false;
-    }
+    return power_ == PowerState::on && present();
+}
+
+bool Driver::present()
+{
+    chip_.link().take_first_use();
     if (presenter_->compose()) {
         swap_clock_.sent(Clock::now());
     }
-    return presenter_->upload_piece() || swap_seen_;
+    const bool uploaded = presenter_->upload_piece();
+    if (const Time first_use = chip_.link().take_first_use();
+        first_use != no_deadline && std::exchange(plan_is_new_, false)) {
+        context_.stamps.first_byte = first_use;
+    }
+    return uploaded || swap_seen_;
 }
 
 void Driver::finish_swap()
@@ -165,8 +187,11 @@ void Driver::recover(const CoprocessorError& error)
     if (culprit) {
         faulty_frame_ = culprit->frame;
     }
-    presenter_.emplace(chip_, true);
-    presenter_->set_plan(usable_plan());
+    if (!culprit && presenter_->has_pixel_layers()) {
+        speeds_.note_fault();
+    }
+    plan_ = usable_plan();
+    start_presenter(true);
 }
 
 void Driver::pause(Duration duration)
@@ -178,6 +203,7 @@ void Driver::pause(Duration duration)
     }
     for (poll_chip(); Clock::now() < end; poll_chip()) {
         context_.wait(std::min(end, next_poll()), interrupt_fd(), false);
+        pin_unwatched_since_ = Clock::now();
     }
 }
 
@@ -197,6 +223,7 @@ void Driver::poll_chip()
     const bool interrupted =
         std::exchange(interrupt_again_, false) || (wiring_.interrupt && wiring_.interrupt->fired());
     const Time now = Clock::now();
+    const Time earliest_edge = std::exchange(pin_unwatched_since_, now);
     if (!interrupted && now < next_touch_ && now < swap_clock_.next()) {
         return;
     }
@@ -218,6 +245,9 @@ void Driver::poll_chip()
         }
     }
     context_.counters.interrupts += interrupted ? 1 : 0;
+    if (interrupted && touch_ && touch_->fingers.empty() && !reading.touch.fingers.empty()) {
+        context_.stamps.touch_interrupt = earliest_edge;
+    }
     if (wants_touch) {
         note_touch(chip_.info().model->capacitive ? reading.touch : jitter_.apply(reading.touch), now);
     }

@@ -22,6 +22,8 @@ private:
     void doze();
     void follow_power();
     void note_touch(const TouchSample& sample, Time now);
+    bool present();
+    void start_presenter(bool after_fault);
     void finish_swap();
     void recover(const CoprocessorError& error);
     void pause(Duration duration);
@@ -35,11 +37,14 @@ private:
     BusContext& context_;
     bool running_ = false;
     Chip chip_;
+    SpeedKeeper speeds_;
     std::optional<Presenter> presenter_;
     SwapClock swap_clock_;
     PowerState power_ = PowerState::blank;
     bool picture_is_current_ = false; // or has been since the power came on
     bool swap_seen_ = false;
+    Plan plan_;
+    bool plan_is_new_ = false; // none of it is on the bus yet
     int faults_in_a_row_ = 0;
     std::weak_ptr<const Frame> faulty_frame_;
     std::optional<TouchSample> touch_ = TouchSample(); // as last reported
@@ -48,6 +53,7 @@ private:
     Time touch_unsure_until_;
     bool interrupt_again_ = false;
     int repeats_ = 0;
+    Time pin_unwatched_since_;
     Time next_touch_;
     Time next_health_check_;
     Time next_tag_ = no_deadline; // while the first query is with the chip

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/chip/chip.hpp"
+#include "daemon/pixels/speeds.hpp"
 #include "daemon/power/power_state.hpp"
 #include "daemon/scene/plan.hpp"
 #include "daemon/server/backend.hpp"
@@ -53,6 +54,7 @@ public:
     virtual void chip_started(std::shared_ptr<const ChipInfo> chip) = 0;
     virtual void chip_failed(const std::string& problem) = 0;
     virtual void coprocessor_recovered(const std::string& problem, const std::optional<PlannedLayer>& culprit) = 0;
+    virtual void speeds_measured(const Speeds& speeds) = 0;
     virtual void presented(const Plan& screen) = 0;
     virtual void touched(const TouchSample& sample) = 0;
     virtual void touched_asleep() = 0;

@@ -9,6 +9,37 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
+std::string_view describe_content(const Frame& frame)
+{
+    if (!frame.raster) {
+        return "commands";
+    }
+    if (frame.raster->shape.scale > 1) {
+        return "scaled pixels";
+    }
+    return frame.raster->shape.format == Format::paletted565 ? "256-color pixels" : "pixels";
+}
+
+// The one part that later versions may change.
+Json describe_for_bench(const Config& config, const BusStamps& stamps, const std::optional<Speeds>& speeds)
+{
+    Json bench{
+        {"pid", getpid()},
+        {"bus_hz", config.chip.wiring.speed_hz * config.chip.wiring.lanes},
+        {"has_interrupt", !config.chip.wiring.interrupt.empty()},
+        {"first_byte_ns", stamps.first_byte.load().time_since_epoch() / 1ns},
+        {"touch_interrupt_ns", stamps.touch_interrupt.load().time_since_epoch() / 1ns},
+    };
+    if (speeds) {
+        bench["seconds"] = {{"command", speeds->command},
+                            {"copied_byte", speeds->copied_byte},
+                            {"inflated_byte", speeds->inflated_byte},
+                            {"deflated_byte", speeds->deflated_byte},
+                            {"jpeg_pixel", speeds->jpeg_pixel}};
+    }
+    return bench;
+}
+
 Json describe(const Layer& layer)
 {
     constexpr std::array visibilities{"visible", "hidden", "suspended", "dark"};
@@ -24,6 +55,7 @@ Json describe(const Layer& layer)
         {"z", layer.content.z},
         {"input", input_modes.at(static_cast<std::size_t>(frame.placement.input))},
         {"visibility", visibilities.at(static_cast<std::size_t>(layer.visibility))},
+        {"content", describe_content(frame)},
         {"list_words", frame.list_words},
         {"ram_bytes", frame.ram_bytes},
     };
@@ -75,6 +107,7 @@ std::string Display::status_json() const
              {"bus_bytes", bus_.counters().bytes.load()},
          }},
         {"layers", layers},
+        {"bench", describe_for_bench(config_, bus_.stamps(), speeds_)},
     };
     return status.dump();
 }

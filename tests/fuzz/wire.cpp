@@ -15,6 +15,7 @@ public:
     std::string problem() const override { return {}; }
     Size screen() const override { return chip_->screen; }
     int fingers() const override { return 1; }
+    PixelConfig pixel_config() const override { return {}; }
     LayerId add_layer(LayerOwner owner) override { return scene_.add(std::move(owner)); }
     void update_layer(LayerId id, LayerContent content) override
     {

@@ -6,7 +6,7 @@ from collections import deque, namedtuple
 
 from support.commands import Stream
 
-HELLO, CONFIGURE, BATCH, SCREENSHOT, STATUS = range(1, 6)
+HELLO, CONFIGURE, BATCH, SCREENSHOT, STATUS, CALIBRATE, PIXELS, COMMIT = range(1, 9)
 WELCOME, DONE, REFUSED = range(0x101, 0x104)
 GOODBYE, SHOWN, VISIBILITY, TOUCH = range(0x201, 0x205)
 ERRORS = dict(enumerate(["malformed", "invalid", "unsupported", "limit", "denied", "no_chip", "failed"], 1))
@@ -39,9 +39,10 @@ class Connection:
         self.input.close()
         self.socket.close()
 
-    def send(self, kind, payload=b""):
+    def send(self, kind, payload=b"", fds=()):
         self.serial += 1
-        self.socket.sendall(struct.pack("<III", len(payload), kind, self.serial) + payload)
+        message = struct.pack("<III", len(payload), kind, self.serial) + payload
+        self.socket.sendall(message[socket.send_fds(self.socket, [message], fds) if fds else 0:])
 
     def receive(self):
         header = self.input.read(12)
@@ -67,8 +68,8 @@ class Client(Connection):
         if settings:
             self.configure(**settings)
 
-    def request(self, kind, payload=b""):
-        self.send(kind, payload)
+    def request(self, kind, payload=b"", fds=()):
+        self.send(kind, payload, fds)
         while (message := self.receive()).type != DONE:
             self.events.append(message)
         assert message.serial == self.serial

@@ -1,0 +1,79 @@
+"""What pictures cost on the bus. Counted by evesim, so none of it depends on this machine's speed."""
+from contextlib import contextmanager
+
+import numpy
+import pytest
+
+from support.pixels import Canvas, in_565, landscape, text_page
+from support.rig import BT817, FT800, assert_same_picture
+
+
+@contextmanager
+def costing(rig, most, least=0):
+    before = rig.sim.counters()["bytes"]
+    yield
+    assert least <= rig.sim.counters()["bytes"] - before <= most
+
+
+@pytest.fixture
+def rig(start):
+    """With INT_N, so that no polling is counted, and a chip as quick as a measurement can find it."""
+    return start(BT817, {"bus.speed_hz": "10MHz"})
+
+
+def test_a_page_and_a_label_are_deflated(rig):
+    canvas = Canvas(rig.client(), 800, 480)
+    canvas.show(text_page(800, 480, 1))
+    with costing(rig, 768000 // 6):
+        canvas.show(picture := text_page(800, 480, 2))
+    picture[200:230, 350:450] = text_page(100, 30, 3)
+    with costing(rig, 3000):
+        canvas.show(picture)
+
+
+@pytest.mark.parametrize("distance", [8, -8])
+@pytest.mark.parametrize("list_rect", [(0, 0, 800, 480), (200, 40, 580, 440), (400, 100, 300, 250)], ids=str)
+def test_a_list_scrolls_by_copies_on_the_chip(rig, list_rect, distance):
+    x, y, width, height = list_rect
+    canvas, picture, text = Canvas(rig.client(), 800, 480), text_page(800, 480, 1), text_page(width, 600, 2)
+    for step in range(4):
+        picture[y:y + height, x:x + width] = text[50 + step * distance:][:height]
+        picture[y:y + height, x + width - 10:x + width] = 200
+        picture[y + 50 + step:y + 90 + step, x + width - 10:x + width] = 90
+        with costing(rig, 16000 if step else 768000):
+            canvas.show(picture)
+        assert_same_picture(in_565(rig.pixels()), in_565(picture))
+
+
+@pytest.mark.parametrize("color", [(255, 255, 255), (10, 90, 200)])
+def test_flat_areas_are_filled_where_inflating_is_slow(start, color):
+    rig = start(BT817, sim_arguments=["--inflate-rate", 2e6])
+    canvas = Canvas(rig.client(), 800, 480)
+    canvas.show(text_page(800, 480, 1))
+    with costing(rig, 1200):
+        canvas.show(picture := numpy.full((480, 800, 3), color, numpy.uint8))
+    assert_same_picture(in_565(rig.pixels()), in_565(picture))
+
+
+@pytest.mark.parametrize("slow, pictures", [
+    ("--inflate-rate", lambda: [text_page(800, 480, seed) for seed in range(3)]),
+    ("--image-rate", lambda: [landscape(800, 480, seed) for seed in range(3)])], ids=["zlib", "jpeg"])
+def test_a_chip_that_unpacks_slower_than_the_bus_gets_plain_pixels(start, slow, pictures):
+    rig = start(BT817, {"bus.speed_hz": "30MHz", "pixels.lossy": slow == "--image-rate"}, [slow, 1e6])
+    canvas, (first, second, third) = Canvas(rig.client(), 800, 480), pictures()
+    canvas.show(first)
+    canvas.show(second)
+    with costing(rig, 800000, least=200000):
+        canvas.show(third)
+    measured = rig.status()["bench"]["seconds"]["inflated_byte" if slow == "--inflate-rate" else "jpeg_pixel"]
+    assert measured > 0.5e-6
+
+
+def test_ft800_updates_a_full_screen_with_no_ram_to_spare(start):
+    rig = start(FT800)
+    canvas, picture = Canvas(rig.client(), 480, 272), text_page(480, 272, 1)
+    canvas.show(picture)
+    picture[100:130, 200:300] = text_page(100, 30, 3)
+    with costing(rig, 6000):
+        canvas.show(picture)
+    assert_same_picture(in_565(rig.pixels()), in_565(picture))

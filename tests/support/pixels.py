@@ -1,0 +1,87 @@
+"""Pixel layers over the wire, and pictures to put in them. Pictures are arrays indexed [y, x, channel]."""
+import fcntl
+import mmap
+import os
+import random
+import struct
+
+import numpy
+from PIL import Image, ImageDraw, ImageFont
+
+from support.wire import COMMIT, PIXELS
+
+FORMATS = {"rgb565": 1, "xrgb8888": 2, "argb8888": 3}
+
+
+def memfd(size, seals=fcntl.F_SEAL_SHRINK):
+    fd = os.memfd_create("pixels", os.MFD_ALLOW_SEALING)
+    os.ftruncate(fd, size)
+    fcntl.fcntl(fd, fcntl.F_ADD_SEALS, seals)
+    return fd
+
+
+def packed(picture, format):
+    """Rows of bytes."""
+    if format == "rgb565":
+        red, green, blue = (picture[..., channel].astype("<u2") for channel in range(3))
+        return (red >> 3 << 11 | green >> 2 << 5 | blue >> 3).view(numpy.uint8)
+    alpha = picture[..., 3] if picture.shape[2] == 4 else picture[..., 0] ^ 0x55
+    return numpy.dstack([picture[..., 2::-1], alpha]).reshape(len(picture), -1)
+
+
+class Canvas:
+    def __init__(self, client, width, height, format="xrgb8888", padding=0):
+        self.client, self.format = client, format
+        self.row_bytes = width * (2 if format == "rgb565" else 4)
+        stride = self.row_bytes + padding
+        fd = memfd(stride * height)
+        self.rows = numpy.frombuffer(mmap.mmap(fd, stride * height), numpy.uint8).reshape(height, stride)
+        try:
+            client.request(PIXELS, struct.pack("<4I", width, height, stride, FORMATS[format]), [fd])
+        finally:
+            os.close(fd)
+
+    def commit(self, picture, *damage):
+        self.rows[:, :self.row_bytes] = packed(picture, self.format)
+        self.client.request(COMMIT, b"".join(struct.pack("<4i", *rect) for rect in damage))
+
+    def show(self, picture, *damage):
+        self.commit(picture, *damage)
+        return self.client.wait_shown()
+
+
+def in_565(picture):
+    """The bits that the chip keeps."""
+    return numpy.asarray(picture)[..., :3] & numpy.array([0xf8, 0xfc, 0xf8], numpy.uint8)
+
+
+def psnr(one, other):
+    error = numpy.mean((numpy.asarray(one, float) - numpy.asarray(other, float)) ** 2)
+    return 10 * numpy.log10(255 ** 2 / error) if error else numpy.inf
+
+
+def static(width, height, seed):
+    """Which nothing compresses."""
+    return numpy.random.default_rng(seed).integers(0, 256, (height, width, 3), numpy.uint8)
+
+
+def landscape(width, height, seed):
+    """With detail at every scale, like a photograph."""
+    generator = numpy.random.default_rng(seed)
+    total = numpy.full((height, width, 3), 128.0)
+    for cell in (128, 32, 8, 2):
+        grain = generator.normal(0, 1, (height // cell + 2, width // cell + 2, 1 if cell < 32 else 3))
+        for channel in range(3):
+            layer = Image.fromarray(grain[..., channel % grain.shape[2]].astype("f")).resize((width, height), Image.BICUBIC)
+            total[..., channel] += numpy.asarray(layer) * 2.5 * cell ** 0.5
+    return total.clip(0, 255).astype(numpy.uint8)
+
+
+def text_page(width, height, seed, background=(236, 239, 244)):
+    generator = random.Random(seed)
+    image = Image.new("RGB", (width, height), background)
+    font = ImageFont.truetype("DejaVuSans.ttf", 16)
+    for y in range(2, height, 24):
+        words = ("".join(generator.choices("etaoinshrdlucmfwyp", k=generator.randint(2, 9))) for _ in range(width // 55))
+        ImageDraw.Draw(image).text((8, y), " ".join(words), (30, 30, 40), font)
+    return numpy.array(image)
