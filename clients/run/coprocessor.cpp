@@ -118,7 +118,9 @@ void Coprocessor::execute(ByteView command)
             uplink_.add(std::exchange(stored_list_, {}));
         }
     } else if (!is_command(opcode(kind))) {
-        uplink_.add(command);
+        // A vertex whose x has run into its opcode. The chip passes over such a word, and programs count on that.
+        const bool is_stray = opcode(kind) >> 30U == 3;
+        uplink_.add(is_stray ? bytes_of(dl::Nop{}.word()) : command);
     } else if (!run_memory_command(command) && !run_own_command(command)) {
         pass_on(command);
     }

@@ -187,6 +187,7 @@ Reply Keeper::open(Connection& connection, std::uint32_t code, ByteView argument
 std::int32_t Keeper::open_node(Connection& connection, const std::string& path)
 {
     const std::string name = std::filesystem::path(path).filename();
+    const bool is_gpio_chip = name.starts_with("gpiochip");
     if (name.starts_with("spidev")) {
         if (path != options_.spidev.value_or(path)) {
             return RUN_NOT_OURS;
@@ -197,13 +198,13 @@ std::int32_t Keeper::open_node(Connection& connection, const std::string& path)
         if (!std::exchange(was_opened_, true)) {
             chip_.host_command(HostCommand::reset);
         }
-    } else if (options_.lines_are_named && access(path.c_str(), R_OK | W_OK) == 0) {
+    } else if (options_.lines_are_named && (!is_gpio_chip || access(path.c_str(), R_OK | W_OK) == 0)) {
         return RUN_NOT_OURS;
-    } else if (name.starts_with("gpiochip")) {
+    } else if (is_gpio_chip) {
         connection.device = open_gpio_chip(lines_, name);
     } else {
-        report("the program maps the GPIO registers; what it does there has no effect, so a chip select or INT_N on "
-               "such a line cannot work");
+        report("the program uses /dev/gpiomem or /sys/class/gpio, which has no effect; a chip select or INT_N there "
+               "cannot work");
     }
     return 0;
 }

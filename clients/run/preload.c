@@ -271,14 +271,17 @@ static int simulate_open(const char* path, int flags)
     if (is_node_numbers(path)) {
         return open_scratch_file(0, "1:3\n");
     }
+    /* Older ways to the lines get a file that leads nowhere, and so cannot reset the real chip. */
     const bool is_registers = matches(path, "/dev/gpiomem", "*");
-    if (!is_registers && !is_node(path)) {
+    const bool is_sysfs =
+        matches(path, "/sys/class/gpio/", "*export") || matches(path, "/sys/class/gpio/", "gpio[0-9]*/?*");
+    if (!is_registers && !is_sysfs && !is_node(path)) {
         return RUN_NOT_OURS;
     }
     const int fd = connect_with(flags & O_CLOEXEC ? SOCK_CLOEXEC : 0, RUN_OPEN, (void*)path, strlen(path));
-    if (fd >= 0 && is_registers) {
+    if (fd >= 0 && (is_registers || is_sysfs)) {
         close(fd);
-        return open_scratch_file(1 << 20, "");
+        return is_registers ? open_scratch_file(1 << 20, "") : open_scratch_file(0, "1\n");
     }
     return fd;
 }

@@ -242,6 +242,12 @@ def test_a_refusal_is_a_fault_that_a_reset_mends(start, board):
     assert rig.pixel(0, 0) == BLUE
 
 
+def test_a_vertex_that_overflows_into_its_opcode_is_passed_over(rig):
+    program = SpidevProgram(rig).boot()
+    program.show(program.frame().fill(BLUE).BEGIN("POINTS").raw(struct.pack("<I", 2 << 30 | 520 << 21)))
+    assert_same_picture(rig.pixels(), picture((800, 480), (0, 0, 800, 480, BLUE)))
+
+
 def test_a_bad_list_in_ram_dl_is_a_fault_too(rig):
     program = SpidevProgram(rig).boot()
     program[program.ram_dl] = 0x3a000000

@@ -136,8 +136,10 @@ def test_it_says_when_it_may_be_simulating_too_much(rig):
     errors = run_python(rig, """if True:
         import mmap, os, periphery
         lines = [periphery.GPIO("/dev/gpiochip0", line, "out") for line in range(4)]
-        mmap.mmap(os.open("/dev/gpiomem", os.O_RDWR), 4096)[28] = 1""").stderr
-    assert "--power-down" in errors and "maps the GPIO registers" in errors
+        mmap.mmap(os.open("/dev/gpiomem", os.O_RDWR), 4096)[28] = 1
+        for name in ("export", "gpio24/direction", "gpio24/value"):
+            assert "memfd" in os.readlink(f"/proc/self/fd/{os.open('/sys/class/gpio/' + name, os.O_WRONLY)}")""").stderr
+    assert "--power-down" in errors and "/dev/gpiomem or /sys/class/gpio" in errors
 
 
 def test_programs_run_side_by_side_and_beside_the_status_bar(rig):

@@ -1,0 +1,156 @@
+"""Runs the examples in the README and docs/, taken from the pages themselves."""
+import re
+import shlex
+import subprocess
+import sys
+import textwrap
+
+import pytest
+from PIL import Image
+
+from support.evesim import EVESIM, Evesim
+from support.paths import ROOT
+from support.python_package import ENVIRONMENT
+from support.rig import EVECTL, EVED, RED, Host
+from support.spidev_program import SPIDEV_HOST
+from support.waiting import wait_until
+
+BLUE = (0, 56, 112)
+
+# Where the examples of each page and language are run, if not in this file.
+RUN_ELSEWHERE = {
+    ("README.md", "sh"): "test_demo.py",
+    ("python.md", "sh"): "test_python.py",
+}
+RUN_HERE = set()
+
+
+def blocks(page):
+    found = re.findall(r"^( *)```(\w*)\n(.*?)^\1```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return [(language, textwrap.dedent(text)) for _, language, text in found]
+
+
+def examples(name, language):
+    RUN_HERE.add((name, language))
+    page = ROOT / name if name == "README.md" else ROOT / "docs" / name
+    found = [text for kind, text in blocks(page) if kind == language]
+    assert found, f"{name} has no {language} example"
+    return found
+
+
+def command_lines(name):
+    return [shlex.split(line, comments=True) for text in examples(name, "sh") for line in text.splitlines()]
+
+
+def layer_name(source):
+    return re.search(r'Layer\("(\w+)"\)', source)[1]
+
+
+def check_button(rig, program):
+    rig.wait_for_pixel(0, 0, BLUE)
+    before = rig.pixels()
+    rig.sim.touch(100, 80)
+    wait_until(lambda: rig.status()["counters"]["touches"], "the touch")
+    rig.sim.release()
+    after = wait_until(lambda: ((now := rig.pixels()) != before).any() and [now], "the count to change")[0]
+    rig.stop_eved()
+    rig.start()
+    wait_until(lambda: rig.sim.frame() and (rig.pixels() == after).all(), "the same count after a restart")
+
+
+def check_gauge(rig, program):
+    program.stdout.readline()
+    assert rig.pixel(21, 21) == BLUE and rig.pixel(19, 19) != BLUE != rig.pixel(120, 120)
+    assert program.communicate("\n") and program.returncode == 0
+
+
+def check_clock(rig, program):
+    rig.wait_for_pixel(0, 0, BLUE)
+    rig.sim.touch(30, 40)
+    wait_until(lambda: rig.status()["counters"]["touches"], "the touch")
+    rig.sim.release()
+    assert (program.stdout.read(), program.wait(30)) == ("touched at 30 40\n", 0)
+
+
+def check_logo(rig, program):
+    rig.wait_for_pixel(10, 10, RED)
+
+
+def check_mistake(rig, program):
+    assert program.stdout.read().startswith("INVALID 4 CMD_TEXT at offset 4: font 40")
+
+
+@pytest.mark.parametrize("source", examples("README.md", "python") + examples("python.md", "python"), ids=layer_name)
+def test_python(rig, source):
+    Image.new("RGB", (20, 20), RED).save(rig.directory / "logo.png")
+    program = rig.spawn(sys.executable, "-c", source, env={**rig.env, **ENVIRONMENT}, cwd=rig.directory,
+                        stdin=subprocess.PIPE)
+    globals()["check_" + layer_name(source)](rig, program)
+
+
+def test_the_readmes_button_has_15_lines_at_most():
+    assert len(examples("README.md", "python")[0].splitlines()) <= 15
+
+
+@pytest.mark.parametrize("source", examples("README.md", "cpp"), ids=lambda source: "hello")
+def test_cpp_is_taken_from_an_example_that_is_run(source):
+    assert any(source in path.read_text() for path in (ROOT / "clients/examples").glob("*.cpp"))
+
+
+@pytest.mark.parametrize("words", command_lines("existing-programs.md"), ids=" ".join)
+def test_evectl_run(rig, words):
+    (rig.directory / "my-program").write_text(f"#!/bin/sh\necho t 30200000 1 | {SPIDEV_HOST} split v2\n")
+    (rig.directory / "my-program").chmod(0o755)
+    assert words[0] == "evectl"
+    assert rig.spawn(EVECTL, *words[1:], cwd=rig.directory).stdout.readline() == "7c\n"
+
+
+def test_busctl(rig, lines=command_lines("dbus.md")):
+    for words in lines:
+        rig.run(words[0], "--user", *words[1:]).check_returncode()
+    assert (rig.property("Backlight1", "Brightness"), rig.property("Power1", "State")) == (40, "sleep")
+
+
+def test_evesim_and_the_fifo_file(host, lines=command_lines("simulator.md"), fifo=examples("clients.md", "")):
+    (host.directory / "scene.fifo").write_text(*fifo)
+    places = {"evesim": EVESIM, "eved": EVED, "8080": 0, "...": "--set=panel.preset=rvt50h"}
+    serve, eved, grab, play = ([places.get(word, word.replace("/tmp", str(host.directory))) for word in words]
+                               for words in lines)
+    assert "ready\n" in iter(host.spawn(*serve).stdout.readline, "")
+    host.spawn(*host.eved_command({}), *eved[1:])
+    wait_until(host.socket.exists, "eved to start")
+    assert host.spawn(EVECTL, "play", "--hold", host.directory / "scene.fifo").stdout.readline() == "shown\n"
+    for command in (grab, play):
+        host.run(*command, cwd=host.directory).check_returncode()
+    assert [Image.open(host.directory / name).convert("RGB").getpixel((0, 0)) for name in ("now.png", "out.png")] == [
+        BLUE, BLUE]
+
+
+def test_evesim_in_a_test(directory, sources=examples("simulator.md", "python")):
+    with Host(directory) as host:
+        def start(sim):
+            host.start_eved({"bus.type": "sim", "bus.device": sim.socket, "panel.preset": "me813a"})
+
+        # eved must end before its chip does.
+        source = sources[0].replace("...", "start(sim)", 1) + "    host.stop_eved()\n"
+        exec(source, {"Evesim": Evesim, "wait_until": wait_until, "directory": directory, "start": start, "host": host})
+
+
+@pytest.mark.parametrize("text", examples("configuration.md", "ini") + examples("setup.md", "ini"),
+                         ids=lambda text: text.split("\n")[0].split("/")[-1])
+def test_configuration_files(host, text):
+    name = re.match(r"(?:# /etc/(?:eved|systemd/system)/(\S+))?", text)[1] or "eved.conf"
+    (host.directory / "panels.d").mkdir()
+    (host.directory / "eved.conf").write_text("panel.preset = mine\n")
+    (host.directory / name).write_text(re.sub(r"/usr/\S*bin/evectl", str(EVECTL), text))
+    if name.endswith(".conf"):
+        result = host.run(EVED, "--config", host.directory / "eved.conf", "--check")
+    else:
+        result = host.run("systemd-analyze", "verify", "--recursive-errors=no", host.directory / name)
+    assert result.returncode == 0, result.stderr
+
+
+def test_no_example_is_left_out():
+    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    written = {(page.name, language) for page in pages for language, _ in blocks(page)}
+    assert written - RUN_HERE - set(RUN_ELSEWHERE) == set(), "run these here, or say in RUN_ELSEWHERE where they are"
