@@ -25,9 +25,10 @@ void Coprocessor::send(std::span<const std::uint32_t> words)
 {
     const Model& model = link_.model();
     for (ByteView rest = contents_of(words); !rest.empty();) {
-        const auto count =
-            static_cast<std::uint32_t>(std::min({rest.size(), link_.piece_bytes(), std::size_t{fifo_capacity}}));
-        wait_for_room(count);
+        // Never waits for an empty FIFO: in the middle of a zlib stream, the firmware keeps a few words back.
+        const std::size_t wanted = std::min(rest.size(), link_.piece_bytes());
+        wait_for_room(std::min<std::uint32_t>(static_cast<std::uint32_t>(wanted), fifo_capacity / 2));
+        const auto count = static_cast<std::uint32_t>(std::min<std::size_t>(wanted, room()));
         const ByteView piece = rest.first(count);
         if (model.ft80x()) {
             write_ring(piece).write(Reg::cmd_write, (write_ + count) % fifo_bytes).run();
@@ -99,7 +100,8 @@ void Coprocessor::wait_for_room(std::uint32_t bytes)
 {
     while (room() < bytes) {
         if (!moves_within(Link::patience)) {
-            throw CoprocessorError("the coprocessor stopped taking commands");
+            throw CoprocessorError(
+                fmt::format("the coprocessor stopped with {} bytes of commands left", fifo_capacity - room()));
         }
         if (room() < bytes) {
             link_.pause(500us);
