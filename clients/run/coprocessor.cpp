@@ -48,7 +48,8 @@ void Coprocessor::push(ByteView bytes)
         const std::size_t room = std::min<std::size_t>(free_space(), ring_from(end).size());
         const auto count = static_cast<std::uint32_t>(std::min(part_word_.size(), room) / 4 * 4);
         if (count == 0) {
-            return part_word_.clear();
+            part_word_.clear();
+            return;
         }
         std::copy_n(part_word_.begin(), count, ring_from(end).begin());
         part_word_.erase(part_word_.begin(), part_word_.begin() + count);
@@ -130,7 +131,8 @@ void Coprocessor::pass_on(ByteView command)
 {
     const Command kind = command_in(command);
     if (kind == Command::swap || kind == Command::spinner) {
-        return uplink_.swap(command, true);
+        uplink_.swap(command, true);
+        return;
     }
     uplink_.add(command);
     const CommandSpec* spec = find_command(opcode(kind));

@@ -29,19 +29,23 @@ void LastingState::note_command(ByteView command)
     case Command::gradcolor:
     case Command::setbase:
     case Command::fillwidth:
-        return remember(kind, 0, command);
+        remember(kind, 0, command);
+        return;
     case Command::setfont:
     case Command::setfont2:
     case Command::romfont:
-        return remember(Command::setfont, arguments_in<std::uint32_t>(command), command);
+        remember(Command::setfont, arguments_in<std::uint32_t>(command), command);
+        return;
     case Command::track:
-        return remember(kind, static_cast<std::uint8_t>(arguments_in<cmd::Track>(command).tag), command);
+        remember(kind, static_cast<std::uint8_t>(arguments_in<cmd::Track>(command).tag), command);
+        return;
     case Command::spinner:
     case Command::screensaver:
     case Command::sketch:
     case Command::csketch:
     case Command::stop:
-        return remember(Command::stop, 0, command);
+        remember(Command::stop, 0, command);
+        return;
     case Command::resetfonts:
         settings_.erase(settings_.lower_bound({Command::setfont, first_rom_font}),
                         settings_.lower_bound({Command::setfont, handle_count}));
@@ -50,12 +54,14 @@ void LastingState::note_command(ByteView command)
         settings_.clear();
         [[fallthrough]];
     case Command::loadidentity:
-        return matrix_commands_.clear();
+        matrix_commands_.clear();
+        return;
     case Command::translate:
     case Command::scale:
     case Command::rotate:
     case Command::rotatearound:
-        return append(matrix_commands_, matrix_commands_.size() < max_matrix_bytes ? command : ByteView());
+        append(matrix_commands_, matrix_commands_.size() < max_matrix_bytes ? command : ByteView());
+        return;
     default:
         return;
     }

@@ -1,8 +1,5 @@
 #include "clients/run/payload_scanner.hpp"
 
-#define ZLIB_CONST
-#include <zlib.h>
-
 namespace eve::run {
 namespace {
 
@@ -35,19 +32,13 @@ std::optional<std::size_t> PayloadScanner::find_end(ByteView payload)
 
 std::optional<std::size_t> PayloadScanner::find_zlib_end(ByteView payload)
 {
-    if (!inflater_) {
-        inflater_.reset(new z_stream{}, [](z_stream* stream) {
-            inflateEnd(stream);
-            delete stream;
-        });
-        if (inflateInit(inflater_.get()) != Z_OK) {
-            throw std::bad_alloc();
-        }
+    z_stream& stream = inflater_;
+    if (!stream.state && inflateInit(&stream) != Z_OK) {
+        throw std::bad_alloc();
     }
-    z_stream& stream = *inflater_;
-    stream.next_in = payload.data() + stream.total_in;
+    stream.next_in = const_cast<Bytef*>(payload.data() + stream.total_in);
     stream.avail_in = static_cast<uInt>(payload.size() - stream.total_in);
-    std::array<Bytef, 4096> discarded; // NOLINT(*-member-init)
+    std::array<Bytef, 4096> discarded{};
     int status = Z_OK;
     while (status == Z_OK && stream.total_out <= max_inflated_bytes) {
         stream.next_out = discarded.data();

@@ -4,15 +4,16 @@
 #include "protocol/bytes.hpp"
 #include "protocol/specs.hpp"
 
-#include <memory>
-
-struct z_stream_s;
+#include <zlib.h>
 
 namespace eve::run {
 
 class PayloadScanner {
 public:
     explicit PayloadScanner(Payload kind) : kind_(kind) {}
+    PayloadScanner(const PayloadScanner&) = delete;
+    PayloadScanner& operator=(const PayloadScanner&) = delete;
+    ~PayloadScanner() { inflateEnd(&inflater_); }
 
     // `payload` is all that has arrived. Broken data ends where that shows.
     std::optional<std::size_t> find_end(ByteView payload);
@@ -24,7 +25,7 @@ private:
 
     Payload kind_;
     std::size_t scanned_ = 0;
-    std::shared_ptr<z_stream_s> inflater_;
+    z_stream inflater_{};
 };
 
 } // namespace eve::run

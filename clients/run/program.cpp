@@ -91,7 +91,7 @@ std::optional<std::string> find_program(const std::string& name)
     const char* path = std::getenv("PATH");
     std::istringstream folders(path ? path : "/bin:/usr/bin");
     for (std::string folder; std::getline(folders, folder, ':');) {
-        const fs::path candidate = fs::path(folder.empty() ? "." : folder) / name;
+        std::string candidate = fs::path(folder.empty() ? "." : folder) / name;
         if (fs::is_regular_file(candidate, ignored) && access(candidate.c_str(), X_OK) == 0) {
             return candidate;
         }

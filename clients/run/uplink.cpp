@@ -162,7 +162,8 @@ void Uplink::despite_restarts(const std::function<void()>& work)
             if (is_lost) {
                 journal_.restore();
             }
-            return work();
+            work();
+            return;
         } catch (const Restarted&) {
             is_lost = true;
         }

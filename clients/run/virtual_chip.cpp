@@ -217,27 +217,34 @@ void VirtualChip::refresh(Reg reg)
     const Duration uptime = Clock::now() - reset_at_;
     switch (reg) {
     case Reg::id:
-        return registers_.set(reg, running_id);
+        registers_.set(reg, running_id);
+        return;
     case Reg::frames:
-        return registers_.set(reg, static_cast<std::uint32_t>(uptime / link_.frame_period()));
+        registers_.set(reg, static_cast<std::uint32_t>(uptime / link_.frame_period()));
+        return;
     case Reg::clock: {
         const double clocks = std::chrono::duration<double>(uptime).count() * registers_[Reg::frequency];
-        return registers_.set(reg, static_cast<std::uint32_t>(static_cast<std::uint64_t>(clocks)));
+        registers_.set(reg, static_cast<std::uint32_t>(static_cast<std::uint64_t>(clocks)));
+        return;
     }
     case Reg::dlswap:
-        return uplink_.wait_until_shown();
+        uplink_.wait_until_shown();
+        return;
     case Reg::cmdb_space:
-        return registers_.set(reg, coprocessor_.free_space());
+        registers_.set(reg, coprocessor_.free_space());
+        return;
     case Reg::cmd_dl:
-        return registers_.set(reg, uplink_.list_position());
+        registers_.set(reg, uplink_.list_position());
+        return;
     case Reg::macro_0:
     case Reg::macro_1:
-        return registers_.set(reg, load<std::uint32_t>(uplink_.read(model_.address(reg), 4)));
+        registers_.set(reg, load<std::uint32_t>(uplink_.read(model_.address(reg), 4)));
+        return;
     case Reg::tag: // eved knows the tag only where a finger is
-        return registers_.set(reg,
-                              (registers_[Reg::tag_x] << 16U | registers_[Reg::tag_y]) == registers_[Reg::touch_tag_xy]
-                                  ? registers_[Reg::touch_tag]
-                                  : 0);
+        registers_.set(reg, (registers_[Reg::tag_x] << 16U | registers_[Reg::tag_y]) == registers_[Reg::touch_tag_xy]
+                                ? registers_[Reg::touch_tag]
+                                : 0);
+        return;
     default:
         return;
     }
@@ -250,7 +257,8 @@ void VirtualChip::write(std::uint32_t address, ByteView data)
     }
     if (model_.has(Reg::cmdb_write) && address - model_.address(Reg::cmdb_write) < 4) {
         polling_.clear();
-        return coprocessor_.push(data);
+        coprocessor_.push(data);
+        return;
     }
     const std::size_t room = std::min<std::size_t>(uplink_.room_at(address), data.size());
     if (room > 0) {
@@ -279,16 +287,19 @@ void VirtualChip::apply(Reg reg)
     const std::uint32_t value = registers_[reg];
     switch (reg) {
     case Reg::cpureset:
-        return coprocessor_.hold_in_reset(bits(value, 0, 1) != 0);
+        coprocessor_.hold_in_reset(bits(value, 0, 1) != 0);
+        return;
     case Reg::cmd_write:
         registers_.set(reg, value % fifo_bytes);
         [[fallthrough]];
     case Reg::mediafifo_write:
-        return coprocessor_.run();
+        coprocessor_.run();
+        return;
     case Reg::cmd_dl:
     case Reg::macro_0:
     case Reg::macro_1:
-        return uplink_.write(model_.address(reg), bytes_of(value));
+        uplink_.write(model_.address(reg), bytes_of(value));
+        return;
     case Reg::dlswap:
         registers_.set(reg, 0);
         if (bits(value, 0, 2) != 0) {
@@ -297,9 +308,11 @@ void VirtualChip::apply(Reg reg)
         return;
     case Reg::touch_mode:
     case Reg::ctouch_extended:
-        return touch_.refresh();
+        touch_.refresh();
+        return;
     case Reg::pwm_duty:
-        return backlight_.set_duty(bits(value, 0, 8));
+        backlight_.set_duty(bits(value, 0, 8));
+        return;
     case Reg::rotate:
         if (value != 0) {
             report("the program turns its picture, which is ignored; set eved's panel.rotation instead");
@@ -309,7 +322,8 @@ void VirtualChip::apply(Reg reg)
     case Reg::snapshot:
     case Reg::play:
     case Reg::playback_play:
-        return registers_.set(reg, 0);
+        registers_.set(reg, 0);
+        return;
     default:
         return;
     }

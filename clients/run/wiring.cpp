@@ -104,7 +104,7 @@ bool Wiring::level(std::uint32_t line) const
     if (const auto output = outputs_.find(line); output != outputs_.end()) {
         return output->second;
     }
-    return !(chip_.interrupts() && (!options_.lines_are_named || line == options_.interrupt));
+    return !chip_.interrupts() || (options_.lines_are_named && line != options_.interrupt);
 }
 
 } // namespace eve::run

@@ -76,6 +76,11 @@ def check_logo(rig, program):
     rig.wait_for_pixel(10, 10, RED)
 
 
+def check_canvas(rig, program):
+    rig.wait_for_pixel(120, 120, RED)
+    assert rig.pixel(300, 120) == (0, 0, 255)
+
+
 def check_mistake(rig, program):
     assert program.stdout.read().startswith("INVALID 4 CMD_TEXT at offset 4: font 40")
 

@@ -48,7 +48,8 @@ def test_it_wraps_every_function_of_the_c_api():
 
 def test_its_constants_and_structures_are_the_c_apis(directory):
     prefixes = {"eved_error": ("ErrorCode", "EVED_ERROR_"), "eved_event_type": ("EventType", "EVED_EVENT_"),
-                "eved_input_mode": ("InputMode", "EVED_INPUT_"), "eved_visibility": ("Visibility", "EVED_")}
+                "eved_input_mode": ("InputMode", "EVED_INPUT_"), "eved_visibility": ("Visibility", "EVED_"),
+                "eved_pixel_format": ("PixelFormat", "EVED_PIXELS_")}
     for name, body in re.findall(r"typedef enum (\w+) \{(.*?)\}", HEADER, re.DOTALL):
         python_name, prefix = prefixes[name]
         values = {key: int(value, 0) for key, value in re.findall(r"(\w+) = (\w+)", body) if key != "EVED_OK"}
@@ -230,6 +231,31 @@ def test_pillow_images_in_every_bitmap_format(rig, layer):
         "ARGB4", "ARGB4", "RGB565", "RGB565", "RGB565"]
     with pytest.raises(ValueError, match="use one of RGB565"):
         eved.Bitmap.from_image(image, eved.Format.ASTC_4x4)
+
+
+@pytest.mark.parametrize("pixel_format", list(eved.PixelFormat), ids=lambda value: value.name)
+def test_pillow_images_in_a_pixel_layer(rig, layer, pixel_format):
+    with pytest.raises(eved.Error, match="nothing to commit"):
+        layer.commit()
+    below = rig.client(z=-1)
+    below.show(below.frame().fill(BLUE))
+    pixels = layer.create_pixels(101, 50, pixel_format)
+    pixels.paste(Image.new("RGB", (101, 50), RED))
+    assert layer.commit()
+    damage = [pixels.paste(Image.new("RGBA", (20, 20), color), x, y)
+              for color, x, y in [((*GREEN, 255), -5, -6), ((*GREEN, 0), 91, 45), (GREEN, 101, 0)]]
+    assert damage == [(0, 0, 15, 14), (91, 45, 10, 5), (0, 0, 0, 0)]
+    assert layer.commit(damage) and layer.wait_shown()
+    corner = BLUE if pixel_format == eved.PixelFormat.ARGB8888 else GREEN
+    assert_same_picture(rig.pixels(), picture((800, 480), (0, 0, 800, 480, BLUE), (0, 0, 101, 50, RED),
+                                              (0, 0, 15, 14, GREEN), (91, 45, 10, 5, corner)))
+
+    # Views of a buffer stay sound after it has gone.
+    view = numpy.frombuffer(pixels.data, numpy.uint8)
+    before = view.copy()
+    layer.create_pixels(1, 1)
+    layer.close()
+    assert before.any() and (view == before).all()
 
 
 def test_pip_installs_it_from_the_checkout(rig):

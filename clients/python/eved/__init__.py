@@ -2,9 +2,12 @@
 from ._batch import Batch, Blend, Filter, Format, Opt, Primitive, Stencil, Swizzle, Test, Wrap
 from ._bitmap import Bitmap
 from ._layer import Layer
-from ._types import Display, Error, ErrorCode, Event, EventType, InputMode, Result, Screenshot, Visibility
+from ._pixels import Pixels
+from ._types import (Display, Error, ErrorCode, Event, EventType, InputMode, PixelFormat, Rect, Result, Screenshot,
+                     Visibility)
 
 __all__ = [
     "Batch", "Bitmap", "Blend", "Display", "Error", "ErrorCode", "Event", "EventType", "Filter", "Format", "InputMode",
-    "Layer", "Opt", "Primitive", "Result", "Screenshot", "Stencil", "Swizzle", "Test", "Visibility", "Wrap",
+    "Layer", "Opt", "PixelFormat", "Pixels", "Primitive", "Rect", "Result", "Screenshot", "Stencil", "Swizzle", "Test",
+    "Visibility", "Wrap",
 ]

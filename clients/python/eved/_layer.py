@@ -10,13 +10,14 @@ import sys
 import threading
 import time
 import weakref
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Iterable, Iterator
 from typing import Any
 
 from ._batch import Batch
-from ._library import CEvent, check, ints, library, succeeded
+from ._library import CEvent, CPixels, CRect, check, ints, library, succeeded
+from ._pixels import Pixels
 from ._stream import Data
-from ._types import Display, ErrorCode, Event, EventType, InputMode, Result, Screenshot, Visibility
+from ._types import Display, ErrorCode, Event, EventType, InputMode, PixelFormat, Result, Screenshot, Visibility
 
 _KNOWN_EVENTS = frozenset(EventType)
 
@@ -45,6 +46,9 @@ class Layer:
                                      ctypes.byref(self._client)))
         self._disconnect = weakref.finalize(self, library().eved_disconnect, self._client)
         self._lock = threading.RLock()
+        # The program draws in memory of Python's, so that a view of it cannot outlive what it points at.
+        self._drawn = (ctypes.c_char * 0)()
+        self._shared_address = 0
         # Waiting for events holds no lock, and close() ends it.
         closed, is_open = os.pipe()
         self._wake_waiters = weakref.finalize(self, os.close, is_open)
@@ -124,6 +128,26 @@ class Layer:
         with self._using() as client:
             first = library().eved_get_results(client, ctypes.byref(count))
             return [Result(result.offset, result.value) for result in first[:count.value]]
+
+    def create_pixels(self, width: int, height: int, format: PixelFormat = PixelFormat.XRGB8888) -> Pixels:
+        """A buffer of zeros, which appears at the layer's top left corner when it is committed.
+
+        It takes the place of the one before, and outlasts a restart of eved.
+        """
+        pointer = ctypes.POINTER(CPixels)()
+        with self._using() as client:
+            check(library().eved_create_pixels(client, *ints(width, height, format), ctypes.byref(pointer)))
+            shared = pointer.contents
+            data = bytearray(shared.stride * shared.height)
+            self._drawn, self._shared_address = (ctypes.c_char * len(data)).from_buffer(data), shared.data
+            return Pixels(memoryview(data), shared.width, shared.height, shared.stride, PixelFormat(shared.format))
+
+    def commit(self, damage: Iterable[tuple[int, int, int, int]] = ()) -> bool:
+        """Shows the buffer. `damage` promises that only these rectangles have changed; without it, eved compares."""
+        rects = [CRect(*ints(x, y, width, height)) for x, y, width, height in damage]
+        with self._using() as client:
+            ctypes.memmove(self._shared_address, self._drawn, len(self._drawn))
+            return succeeded(library().eved_commit(client, (CRect * len(rects))(*rects), len(rects)))
 
     def wait_shown(self, timeout: float | None = None) -> bool:
         """Waits for the latest frame or setting to be shown, or to be found out of sight. Events stay queued."""

@@ -23,6 +23,14 @@ class CResult(ctypes.Structure):
     _fields_ = [("offset", c_uint32), ("value", c_uint32)]
 
 
+class CPixels(ctypes.Structure):
+    _fields_ = [("data", c_void_p), *_ints("width height stride format")]
+
+
+class CRect(ctypes.Structure):
+    _fields_ = _ints("x y width height")
+
+
 class CEvent(ctypes.Structure):
     _fields_ = _ints("type visibility on_screen finger x y tag current_tag tracker pressure")
 
@@ -40,6 +48,8 @@ PROTOTYPES: dict[str, list[Any]] = {
     "eved_set_input_mode": [c_int, c_void_p, c_int],
     "eved_submit": [c_int, c_void_p, c_void_p, c_size_t],
     "eved_get_results": [POINTER(CResult), c_void_p, POINTER(c_size_t)],
+    "eved_create_pixels": [c_int, c_void_p, c_int, c_int, c_int, POINTER(POINTER(CPixels))],
+    "eved_commit": [c_int, c_void_p, POINTER(CRect), c_size_t],
     "eved_wait_shown": [c_int, c_void_p, c_int],
     "eved_next_event": [c_int, c_void_p, c_int, POINTER(POINTER(CEvent))],
     "eved_get_fd": [c_int, c_void_p],

@@ -54,6 +54,19 @@ class Result(NamedTuple):
     value: int
 
 
+class PixelFormat(IntEnum):
+    RGB565 = 1  # 16-bit words
+    XRGB8888 = 2  # 32-bit words, with blue in the lowest byte; the chip keeps 5, 6 and 5 bits
+    ARGB8888 = 3  # likewise, and not premultiplied; the chip keeps 4 bits of each
+
+
+class Rect(NamedTuple):
+    x: int
+    y: int
+    width: int
+    height: int
+
+
 class EventType(IntEnum):
     SHOWN = 1  # time for the next frame
     VISIBILITY = 2  # `visibility` has changed
