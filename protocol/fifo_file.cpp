@@ -26,16 +26,21 @@ std::optional<std::uint32_t> parse_word(std::string_view text)
 
 std::vector<FifoLine> read_fifo_file(const std::string& path)
 {
+    return parse_fifo_lines(path, read_lines(path, max_file_bytes));
+}
+
+std::vector<FifoLine> parse_fifo_lines(const std::string& name, const std::vector<std::string>& lines)
+{
     std::vector<FifoLine> result;
     int number = 0;
-    for (const std::string& text : read_lines(path, max_file_bytes)) {
+    for (const std::string& text : lines) {
         FifoLine line{++number, {}};
         for (auto rest = trim(std::string_view(text).substr(0, text.find('#'))); !rest.empty();) {
             const std::string_view token = rest.substr(0, rest.find_first_of(" \t"));
             const auto word = parse_word(token);
             if (!word) {
                 throw std::runtime_error(fmt::format("{}:{}: \"{}\" is not a 32-bit word in hex; start comments with #",
-                                                     path, number, printable(token.substr(0, 40))));
+                                                     name, number, printable(token.substr(0, 40))));
             }
             line.words.push_back(*word);
             rest = trim(rest.substr(token.size()));

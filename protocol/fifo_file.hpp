@@ -14,5 +14,6 @@ struct FifoLine {
 
 // Throws std::runtime_error naming the file, the line and the cause.
 std::vector<FifoLine> read_fifo_file(const std::string& path);
+std::vector<FifoLine> parse_fifo_lines(const std::string& name, const std::vector<std::string>& lines);
 
 } // namespace eve

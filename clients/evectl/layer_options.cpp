@@ -32,6 +32,20 @@ std::array<int, 4> parse_rect(const std::string& text)
     return rect;
 }
 
+std::array<int, 2> parse_size(const std::string& text)
+{
+    constexpr int longest_side = 8192;
+    try {
+        const auto [width, height, x, y] = parse_rect(text);
+        if (std::min(width, height) >= 1 && std::max(width, height) <= longest_side && x == 0 && y == 0) {
+            return {width, height};
+        }
+    } catch (const std::runtime_error&) { // NOLINT(bugprone-empty-catch): its message is about --rect
+    }
+    throw std::runtime_error(
+        fmt::format("--size \"{}\" is not WxH with sides from 1 to {}, such as 800x480", text, longest_side));
+}
+
 eved::Layer open_layer(const std::string& name, const LayerOptions& options)
 {
     const auto [width, height, x, y] = options.rect ? parse_rect(*options.rect) : std::array<int, 4>{};
@@ -44,6 +58,26 @@ eved::Layer open_layer(const std::string& name, const LayerOptions& options)
         layer.set_input_mode(options.input == "pass" ? EVED_INPUT_PASS : EVED_INPUT_EXCLUSIVE);
     }
     return layer;
+}
+
+std::array<int, 4> rect_of(const eved::Layer& layer, const LayerOptions& options)
+{
+    return options.rect ? parse_rect(*options.rect) : std::array{layer.display().width, layer.display().height, 0, 0};
+}
+
+bool report_shown(const eved::Event& event)
+{
+    if (event.type != EVED_EVENT_SHOWN) {
+        return false;
+    }
+    if (event.on_screen) {
+        fmt::print("shown\n");
+        std::fflush(stdout);
+    } else {
+        fmt::print(stderr, "evectl: the frame was accepted, but {}\n",
+                   event.visibility == EVED_SUSPENDED ? "its layer is suspended" : "the display is not on");
+    }
+    return true;
 }
 
 } // namespace evectl

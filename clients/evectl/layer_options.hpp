@@ -4,6 +4,8 @@
 #include <optional>
 #include <string>
 
+struct eved_event;
+
 namespace eved {
 class Layer;
 }
@@ -19,6 +21,12 @@ struct LayerOptions {
 
 // Width, height, x and y. The position may be left out of the text.
 std::array<int, 4> parse_rect(const std::string& text);
+std::array<int, 2> parse_size(const std::string& text);
 eved::Layer open_layer(const std::string& name, const LayerOptions& options);
+// As parse_rect(), and the whole panel by default.
+std::array<int, 4> rect_of(const eved::Layer& layer, const LayerOptions& options);
+
+// Prints "shown", or why not. False for any other event.
+bool report_shown(const eved_event& event);
 
 } // namespace evectl

@@ -1,5 +1,6 @@
 #include "clients/evectl/commands.hpp"
 #include "clients/evectl/layer_flags.hpp"
+#include "clients/evectl/picture_commands.hpp"
 #include "clients/run/run_command.hpp"
 #include "protocol/text_file.hpp"
 
@@ -103,9 +104,14 @@ int run(int argc, char** argv)
     play_command->add_flag("--results", playing.results, "Print the words that commands give back");
     add_layer_options(*play_command, playing.layer);
 
+    // CLI11 does not tell what came after "--" from what came before.
+    const std::vector<std::string> words(argv, argv + argc);
+    const auto dashes = std::ranges::find(words, "--");
+    const bool mirrors_program = dashes != words.end() && std::find(words.begin(), dashes, "mirror") != dashes;
+    add_picture_commands(app, {mirrors_program ? dashes + 1 : words.end(), words.end()});
     add_run_command(app);
 
-    CLI11_PARSE(app, argc, argv);
+    CLI11_PARSE(app, mirrors_program ? static_cast<int>(dashes - words.begin()) : argc, argv);
     return 0;
 }
 

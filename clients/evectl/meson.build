@@ -1,3 +1,17 @@
+subdir('bench')
+subdir('mirror')
+
+# What handles pixels, and so is optimised.
+evectl_pixels = static_library(
+  'evectl-pixels',
+  '../preload/program.cpp',
+  'image_file.cpp',
+  'show.cpp',
+  bench_sources,
+  mirror_sources,
+  dependencies: [libeved_dep, daemon_dep],
+)
+
 # doctor and panels use the daemon's own configuration, bus and chip code.
 evectl = executable(
   'evectl',
@@ -6,10 +20,12 @@ evectl = executable(
   'layer_options.cpp',
   'main.cpp',
   'panels.cpp',
+  'picture_commands.cpp',
   'play.cpp',
   'status.cpp',
   'test_pattern.cpp',
   run_command_sources,
+  link_with: evectl_pixels,
   dependencies: [libeved_dep, daemon_dep, cli11_dep],
   # Nothing here is hot, and CLI11 and the JSON library are slow to optimise.
   override_options: ['optimization=0'],

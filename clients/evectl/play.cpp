@@ -66,22 +66,6 @@ bool send_file(eved::Layer& layer, const PlayOptions& options, Lines lines)
     return true;
 }
 
-// True for the event that ends the wait for the last frame.
-bool report(const eved::Event& event)
-{
-    if (event.type != EVED_EVENT_SHOWN) {
-        return false;
-    }
-    if (event.on_screen) {
-        fmt::print("shown\n");
-        std::fflush(stdout);
-    } else {
-        fmt::print(stderr, "evectl: the frame was accepted, but {}\n",
-                   event.visibility == EVED_SUSPENDED ? "its layer is suspended" : "the display is not on");
-    }
-    return true;
-}
-
 } // namespace
 
 void play(const PlayOptions& options)
@@ -94,7 +78,7 @@ void play(const PlayOptions& options)
         std::optional<eved::Event> event;
         do {
             event = layer.next_event(std::chrono::milliseconds(0));
-        } while (event && !report(*event));
+        } while (event && !report_shown(*event));
         if (!event) {
             throw std::runtime_error(fmt::format("{} shows nothing: it has no CMD_SWAP (ffffff01)", options.file));
         }
@@ -106,7 +90,7 @@ void play(const PlayOptions& options)
         if (event.type == EVED_EVENT_RESET) {
             send_file(layer, options, lines);
         }
-        report(event);
+        report_shown(event);
     }
 }
 

@@ -1,0 +1,69 @@
+#include "clients/evectl/picture_commands.hpp"
+
+#include "clients/evectl/bench/bench.hpp"
+#include "clients/evectl/layer_flags.hpp"
+#include "clients/evectl/mirror/mirror.hpp"
+#include "clients/evectl/show.hpp"
+
+#include <unistd.h>
+
+namespace evectl {
+namespace {
+
+void add_show(CLI::App& app)
+{
+    const auto options = std::make_shared<ShowOptions>();
+    CLI::App* command = app.add_subcommand("show", "Put a PNG or JPEG up")->callback([options] { show(*options); });
+    command->add_option("IMAGE", options->file)->required();
+    command->add_option("--fit", options->fit, "How to scale it; by default it only shrinks")
+        ->transform(CLI::IsMember({"shrink", "contain", "cover", "stretch"}, CLI::ignore_case));
+    command->add_option("--seconds", options->seconds, "Until killed by default")->check(CLI::Range(0.0, 86400.0));
+    add_layer_options(*command, options->layer);
+}
+
+void add_mirror(CLI::App& app, const std::vector<std::string>& program)
+{
+    const auto options = std::make_shared<MirrorOptions>(MirrorOptions{.command = program});
+    CLI::App* command = app.add_subcommand("mirror", "Show a frame buffer, or give a program one");
+    command->add_option("SOURCE", options->source,
+                        "/dev/fbN, an Xvfb file or a raw file; or -- PROGRAM and its arguments");
+    command->add_option("--size", options->size, "Of a raw file, or of a program's frame buffer")->type_name("WxH");
+    command->add_option("--format", options->format, "Likewise")
+        ->transform(CLI::IsMember({"rgb565", "xrgb8888", "argb8888"}, CLI::ignore_case));
+    command->add_option("--stride", options->stride, "From one row of a raw file to the next")->type_name("BYTES");
+    command->add_flag("--stretch", options->stretch, "Scale the source to the layer");
+    command->add_option("--fps", options->frames_per_second, "How often to look for changes; 30 by default")
+        ->check(CLI::Range(0.1, 240.0));
+    command->add_option("--x11", options->x_display, "Make touches this X server's mouse")->type_name("DISPLAY");
+    add_layer_options(*command, options->layer);
+    command->callback([options] {
+        if (options->source.empty() == options->command.empty()) {
+            throw CLI::ValidationError("mirror", "give either a SOURCE, or -- and a program");
+        }
+        mirror(*options);
+    });
+}
+
+void add_bench(CLI::App& app)
+{
+    const auto options = std::make_shared<BenchOptions>();
+    options->taps = isatty(STDIN_FILENO) != 0 ? 20 : 0;
+    CLI::App* command = app.add_subcommand("bench", "Measure this panel")->callback([options] { bench(*options); });
+    command->add_option("WORK", options->works, "All by default")->check(CLI::IsMember(bench_works()));
+    command->add_option("--pages", options->pages, "Screenshots of your program, to change between")
+        ->type_name("IMAGE");
+    command->add_option("--photo", options->photo, "To pan over, instead of a made-up landscape")->type_name("IMAGE");
+    command->add_option("--taps", options->taps, "How many taps to wait for; 0 skips that")
+        ->check(CLI::Range(0, 10000));
+}
+
+} // namespace
+
+void add_picture_commands(CLI::App& app, const std::vector<std::string>& program)
+{
+    add_show(app);
+    add_mirror(app, program);
+    add_bench(app);
+}
+
+} // namespace evectl

@@ -1,0 +1,204 @@
+"""evectl mirror and evectl show."""
+import os
+import signal
+import subprocess
+import sys
+
+import numpy
+import pytest
+from PIL import Image, ImageOps
+
+from support.pixels import in_565, landscape, packed, psnr, static, text_page
+from support.qt import qt_example
+from support.rig import BLACK, BLUE, EVECTL, GREEN, RED, assert_same_picture
+from support.waiting import wait_until
+
+
+def start_evectl(rig, *arguments, **options):
+    process = rig.spawn(EVECTL, *arguments, **options)
+    assert process.stdout.readline() == "shown\n"
+    return process
+
+
+def wait_for_picture(rig, picture, x=0, y=0):
+    height, width = picture.shape[:2]
+    wait_until(lambda: rig.sim.frame() and (in_565(rig.pixels()[y:y + height, x:x + width]) == in_565(picture)).all(),
+               "the picture")
+
+
+def tap(rig, x, y, until):
+    rig.sim.touch(x, y)
+    rig.wait_for_touch_poll()
+    rig.sim.release()
+    return wait_until(until, "the tap's effect")
+
+
+@pytest.mark.parametrize("format", ["rgb565", "xrgb8888"])
+def test_a_raw_file_is_followed_through_rewrites_and_a_restart_of_eved(rig, format):
+    file = rig.directory / "screen.raw"
+    file.write_bytes(packed(first := text_page(301, 200, 1), format).tobytes())
+    start_evectl(rig, "mirror", file, "--size", "301x200", "--format", format, "--rect", "301x200+40+30")
+    assert_same_picture(in_565(rig.pixels()[30:230, 40:341]), in_565(first))
+    file.unlink()
+    rig.wait_for_touch_poll()
+    file.write_bytes(packed(second := text_page(301, 200, 2), format).tobytes())
+    wait_for_picture(rig, second, 40, 30)
+    rig.stop_eved()
+    rig.start()
+    wait_for_picture(rig, second, 40, 30)
+    file.write_bytes(packed(first, format).tobytes())
+    wait_for_picture(rig, first, 40, 30)
+
+
+def test_a_larger_source_is_cut_or_stretched(rig):
+    file, picture = rig.directory / "screen.raw", static(100, 60, 1).repeat(16, 0).repeat(16, 1)
+    file.write_bytes(numpy.pad(packed(picture, "xrgb8888"), ((0, 0), (0, 64))).tobytes())
+    arguments = ["mirror", file, "--size", "1600x960", "--format", "XRGB8888", "--stride", 6464]
+    cut = start_evectl(rig, *arguments, stderr=subprocess.PIPE)
+    assert "only 800x480 shows; --stretch" in cut.stderr.readline()
+    wait_for_picture(rig, picture[:480, :800])
+    start_evectl(rig, *arguments, "--stretch", "--z", 1)
+    assert_same_picture(in_565(rig.pixels()[4::8, 4::8]), in_565(picture[::16, ::16]))
+
+
+@pytest.mark.parametrize("arguments, cause", [
+    (["missing"], "cannot read missing: No such file"),
+    (["short"], "for raw pixels give --size WxH and --format"),
+    (["short", "--size", "10x10"], "both --size WxH and --format"),
+    (["short", "--size", "10x10", "--format", "rgb565"], "ends after 100 bytes of pixels, and 10x10 at 16 bits need 200"),
+    (["short", "--size", "10", "--format", "rgb565"], "is not WxH"),
+    (["short", "--size", "5x5", "--format", "rgb565", "--stride", "9"], "stride of 9 bytes"),
+    ([".", "--size", "5x5", "--format", "rgb565"], "Is a directory"),
+    ([], "either a SOURCE, or -- and a program"),
+    (["--", "./missing"], "cannot run ./missing: No such file"),
+])
+def test_a_bad_source_is_explained(rig, arguments, cause):
+    (rig.directory / "short").write_bytes(bytes(100))
+    result = rig.run(EVECTL, "mirror", *arguments, cwd=rig.directory)
+    assert result.returncode != 0 and cause in result.stderr
+
+
+@pytest.mark.parametrize("depth", [16, 24])
+def test_an_x_program_on_xvfb_shows_and_takes_taps(rig, depth):
+    xvfb = rig.spawn("Xvfb", "-displayfd", 1, "-screen", 0, f"800x480x{depth}", "-fbdir", rig.directory, "-nocursor",
+                     "-nolisten", "tcp", "-noreset")
+    display = ":" + xvfb.stdout.readline().strip()
+    rig.spawn("xlogo", "-display", display, "-geometry", "100x100+50+50", "-bg", "blue", "-fg", "blue")
+    start_evectl(rig, "mirror", rig.directory / "Xvfb_screen0", "--x11", display)
+    rig.wait_for_pixel(100, 100, BLUE)
+    calculator = rig.spawn("xcalc", "-display", display, "-geometry", "240x400+400+0", "-bg", "red")
+    wait_until(lambda: (rig.pixels()[300:400, 400:640] == RED).all(axis=2).any(), "the calculator")
+    reading = wait_until(lambda: len(numpy.unique(part := rig.pixels()[:40, 400:640])) > 1 and (part,), "its display")[0]
+    tap(rig, 520, 290, lambda: (rig.pixels()[:40, 400:640] != reading).any())
+    assert calculator.poll() is None
+
+
+def test_a_stock_qt_program_shows_in_its_rectangle_and_takes_taps_after_a_restart_of_eved(rig):
+    start_evectl(rig, "mirror", "--rect", "400x400+300+40", "--", qt_example("widgets/calculator"),
+                 env={**rig.env, "XDG_RUNTIME_DIR": str(rig.directory)})
+
+    def reading():
+        return rig.sim.frame() and rig.pixels()[40:100, 300:700].tobytes()
+
+    wait_until(lambda: len(set(reading())) > 8, "the calculator")
+    assert rig.pixel(299, 100) == BLACK
+    before = reading()
+    tap(rig, 400, 180, lambda: reading() != before)
+    before = reading()
+    rig.stop_eved()
+    rig.start()
+    wait_until(lambda: reading() == before, "the calculator to come back")
+    tap(rig, 400, 180, lambda: reading() != before)
+
+
+FBDEV_PROGRAM = """
+import fcntl, mmap, os, struct, sys
+GET_MODE, PUT_MODE, GET_FIXED, PAN, VSYNC = 0x4600, 0x4601, 0x4602, 0x4606, 0x40044620
+os.closerange(3, 100)
+assert os.path.exists("/dev/fb0") and sys.argv[1:] == ["--z", "a,b", "[c]"]
+fb = os.open("/dev/fb0", os.O_RDWR)
+mode = list(struct.unpack("40I", fcntl.ioctl(fb, GET_MODE, bytes(160))))
+mode[0], mode[3], mode[6] = 1920, 2 * mode[1], 16
+mode = list(struct.unpack("40I", fcntl.ioctl(fb, PUT_MODE, struct.pack("40I", *mode))))
+assert mode[:2] == [200, 100] and mode[8:10] == [11, 5]
+stride = struct.unpack_from("16sL4I3HI", fcntl.ioctl(fb, GET_FIXED, bytes(80)))[-1]
+pages = mmap.mmap(fb, 2 * stride * 100)
+pages[:] = struct.pack("H", 0xf800) * 20000 + struct.pack("H", 0x07e0) * 20000
+with open(os.environ["EVED_TOUCH_DEVICE"], "rb") as touch:
+    print("ready", flush=True)
+    size, seen = struct.calcsize("llHHi"), {}
+    while seen.get(0x14a) != 0:
+        *_, code, seen[code] = struct.unpack("llHHi", touch.read(size))
+print(seen[0x35], seen[0x36], flush=True)
+mode[5] = 100
+fcntl.ioctl(fb, PAN, struct.pack("40I", *mode))
+fcntl.ioctl(fb, VSYNC, bytes(4))
+sys.exit(int(input()))
+"""
+
+
+def test_a_program_can_change_depth_flip_pages_and_read_touches(rig):
+    mirror = rig.spawn(EVECTL, "mirror", "--rect", "200x100+100+50", "--", sys.executable, "-c", FBDEV_PROGRAM,
+                       "--z", "a,b", "[c]", stdin=subprocess.PIPE)
+    assert sorted(mirror.stdout.readline() for _ in range(2)) == ["ready\n", "shown\n"]
+    rig.wait_for_pixel(299, 149, RED)
+    tap(rig, 130, 70, lambda: rig.pixel(299, 149) == GREEN)
+    assert mirror.stdout.readline() == "30 20\n"
+    mirror.communicate("7\n")
+    assert mirror.returncode == 7
+
+
+def test_a_signal_reaches_the_program_and_ends_evectl_alike(rig):
+    mirror = start_evectl(rig, "mirror", "--", "cat", stdin=subprocess.PIPE)
+    os.kill(mirror.pid, signal.SIGUSR1)
+    assert mirror.wait(30) == -signal.SIGUSR1
+
+
+@pytest.mark.parametrize("fit, size, box", [
+    ("shrink", (200, 100), (300, 190, 500, 290)), ("shrink", (1600, 400), (0, 140, 800, 340)),
+    ("contain", (100, 120), (200, 0, 600, 480)), ("cover", (100, 120), (0, 0, 800, 480)),
+    ("stretch", (100, 120), (0, 0, 800, 480))])
+def test_show_centres_and_scales(rig, fit, size, box):
+    image = Image.fromarray(landscape(*size, 1) | 16)
+    image.save(file := rig.directory / "picture.png")
+    start_evectl(rig, "show", file, "--fit", fit)
+    seen = rig.sim.frame()
+    assert seen.getbbox() == box
+    shown_size = seen.crop(box).size
+    expected = ImageOps.fit(image, shown_size, Image.BILINEAR) if fit == "cover" else image.resize(shown_size, Image.BILINEAR)
+    assert psnr(seen.crop(box), expected) > 33
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_show_turns_a_photograph_upright(rig, orientation):
+    exif = Image.Exif()
+    exif[0x112] = orientation
+    Image.fromarray(landscape(120, 80, 1) | 16).save(file := rig.directory / "photo.jpg", exif=exif, progressive=True)
+    start_evectl(rig, "show", file)
+    assert psnr(rig.sim.frame().crop(rig.sim.frame().getbbox()), ImageOps.exif_transpose(Image.open(file))) > 35
+
+
+def test_show_blends_alpha_and_ends_after_its_seconds(rig):
+    below = rig.client()
+    below.show(below.frame().fill(BLUE))
+    Image.new("RGBA", (50, 50), (255, 0, 0, 136)).save(file := rig.directory / "veil.png")
+    start_evectl(rig, "show", file)
+    assert rig.pixel(400, 240) == (136, 0, 119)
+    assert rig.evectl("show", file, "--seconds", 0.05).returncode == 0
+
+
+@pytest.mark.parametrize("name, keep, cause", [
+    ("a.png", 200, "the PNG is damaged or cut short"), ("a.jpg", 900, "Premature end"), ("a.bmp", None, "neither a PNG")])
+def test_show_explains_a_bad_file(rig, name, keep, cause):
+    Image.fromarray(static(50, 50, 1)).save(file := rig.directory / name)
+    file.write_bytes(file.read_bytes()[:keep])
+    result = rig.evectl("show", file)
+    assert result.returncode == 1 and f"{file}: " in result.stderr and cause in result.stderr
+
+
+def test_bench_counts_what_the_simulator_counts(rig):
+    before = rig.sim.counters()["bytes"]
+    row = rig.evectl("bench", "upload").stdout.splitlines()[-1]
+    kilobytes = float(row.split("holds")[1].split()[0])
+    assert 700 < kilobytes < 714 and kilobytes == pytest.approx((rig.sim.counters()["bytes"] - before) / 5000, rel=0.01)
+    assert "1225.0 KB, 175000 calls" in row
