@@ -12,6 +12,7 @@ namespace eve::run {
 namespace {
 
 constexpr std::size_t max_packet_bytes = 2 * RUN_MAX_BYTES;
+constexpr int max_spi_packets_in_a_row = 16;
 constexpr std::size_t display_lines = 3;
 
 int checked(long result)
@@ -62,7 +63,7 @@ void Keeper::run(Fd lifeline)
     lifeline_ = std::move(lifeline);
     bool has_ended = false;
     while (!has_ended || !connections_.empty() || program_lives()) {
-        const Time deadline = chip_.service();
+        const Time deadline = wiring_.service();
         send_events();
         const int awaited = was_opened_ ? -1 : lifeline_.get();
         std::vector<pollfd> watched{{link_.layer().fd(), POLLIN, 0},
@@ -78,8 +79,9 @@ void Keeper::run(Fd lifeline)
         has_ended |= watched[2].revents != 0;
         auto watch = watched.begin() + 3;
         for (Connection& connection : connections_) {
-            if ((watch++)->revents != 0) {
-                serve(connection, true);
+            int turns = connection.is_spi ? max_spi_packets_in_a_row : 1;
+            for (bool has_more = (watch++)->revents != 0; has_more && turns > 0; --turns) {
+                has_more = serve(connection, true);
             }
         }
         connections_.remove_if([](const Connection& connection) { return !connection.socket; });
@@ -146,8 +148,8 @@ bool Keeper::serve(Connection& connection, bool catches_up)
     const ByteView argument = ByteView(packet->bytes).subspan(sizeof request);
     const Reply reply =
         connection.device ? connection.device->ioctl(request.code, argument) : open(connection, request.code, argument);
-    send_events();
     if (packet->reply_socket) {
+        send_events();
         Bytes bytes;
         append(bytes, bytes_of(reply.result));
         append(bytes, reply.data);

@@ -4,6 +4,9 @@ namespace eve::run {
 namespace {
 
 constexpr std::size_t address_bytes = 3;
+// Some programs send a message for each word, and some leave the chip selected after their last.
+constexpr std::size_t gathered_bytes = 512;
+constexpr Duration gathering_time = 2ms;
 
 } // namespace
 
@@ -25,15 +28,33 @@ void SpiPort::exchange(std::span<std::uint8_t> bytes)
     } else {
         if (is_write()) {
             pending_.insert(pending_.end(), bytes.begin(), bytes.end());
-            write_pending(pending_.size() - std::min<std::size_t>(pending_.size(), (address_ + pending_.size()) % 4));
+            if (pending_.size() >= gathered_bytes) {
+                write_whole_words();
+            } else if (write_at_ == no_deadline) {
+                write_at_ = Clock::now() + gathering_time;
+            }
         }
         std::ranges::fill(bytes, 0);
     }
     has_data_ = true;
 }
 
+Time SpiPort::service()
+{
+    if (write_at_ != no_deadline && Clock::now() >= write_at_) {
+        write_whole_words();
+    }
+    return write_at_;
+}
+
+void SpiPort::write_whole_words()
+{
+    write_pending(pending_.size() - std::min<std::size_t>(pending_.size(), (address_ + pending_.size()) % 4));
+}
+
 void SpiPort::write_pending(std::size_t count)
 {
+    write_at_ = no_deadline;
     const Model& model = chip_.model();
     for (ByteView left = ByteView(pending_).first(count); !left.empty();) {
         // A burst wraps at the end of the ring, and stays at REG_CMDB_WRITE.

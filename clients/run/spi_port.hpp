@@ -14,10 +14,13 @@ public:
     // What the transaction is, if it ends here.
     std::optional<HostCommand> host_command() const;
     void deselect();
+    // Does what is due, and says when to call again.
+    Time service();
 
 private:
     bool is_write() const { return header_[0] >> 6U == 2; }
     bool is_read() const { return header_[0] >> 6U == 0; }
+    void write_whole_words();
     void write_pending(std::size_t count);
     void read(std::span<std::uint8_t> bytes);
 
@@ -25,6 +28,7 @@ private:
     Bytes header_;
     std::uint32_t address_ = 0; // of the next byte that the chip is asked for or given
     Bytes pending_;             // the chip works in whole words
+    Time write_at_ = no_deadline;
     bool has_data_ = false;
 };
 

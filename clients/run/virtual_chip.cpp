@@ -9,7 +9,8 @@ namespace {
 // A loop that sleeps a millisecond by itself is not slowed.
 constexpr Duration spin_interval = 900us;
 constexpr int spin_repeats = 4;
-constexpr Duration nap = 5ms;
+// Naps grow from a millisecond to about a frame.
+constexpr int longest_nap_ms = 16;
 constexpr std::size_t max_polled = 64;
 
 constexpr std::uint32_t flash_detached = 1;
@@ -125,7 +126,8 @@ Time VirtualChip::service()
             touch_.take(event);
         }
     }
-    return std::min({flush_at, coprocessor_.service(), touch_.service(), backlight_.service()});
+    next_service_ = std::min({flush_at, coprocessor_.service(), touch_.service(), backlight_.service()});
+    return next_service_;
 }
 
 void VirtualChip::brake_polling(std::uint32_t what)
@@ -134,15 +136,20 @@ void VirtualChip::brake_polling(std::uint32_t what)
         polling_.clear();
     }
     const Polling before = polling_[what];
-    const int repeats = Clock::now() - before.answered < spin_interval ? before.repeats + 1 : 0;
-    if (repeats >= spin_repeats) {
+    // One pause may be the scheduler's doing.
+    const int repeats = Clock::now() - before.answered < spin_interval
+                            ? std::min(before.repeats + 1, spin_repeats + longest_nap_ms)
+                            : std::max(before.repeats - 2, 0);
+    if (repeats > spin_repeats) {
+        // These two change with no news.
+        const bool is_clock = what == model_.address(Reg::frames) || what == model_.address(Reg::clock);
         uplink_.flush();
         if (!link_.has_events()) {
-            link_.wait(std::min(Clock::now() + nap, service()));
+            link_.wait(std::min(Clock::now() + (is_clock ? 1 : repeats - spin_repeats) * 1ms, next_service_));
         }
         service();
     }
-    polling_[what] = {Clock::now(), std::min(repeats, spin_repeats)};
+    polling_[what] = {Clock::now(), repeats};
 }
 
 Bytes VirtualChip::read(std::uint32_t address, std::uint32_t count)

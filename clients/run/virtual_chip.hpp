@@ -56,6 +56,7 @@ private:
     std::map<std::uint32_t, Polling> polling_;
     std::array<std::uint32_t, 2> layer_size_;
     Time reset_at_;
+    Time next_service_;
     std::uint64_t swaps_shown_ = 0;
     bool is_powered_ = true;
     bool is_active_ = true;

@@ -48,6 +48,12 @@ void Wiring::end_selection()
     }
 }
 
+Time Wiring::service()
+{
+    const Time write_at = port_.service();
+    return std::min(write_at, chip_.service());
+}
+
 void Wiring::deselect()
 {
     const auto command = port_.host_command();

@@ -17,6 +17,8 @@ public:
     void exchange(std::span<std::uint8_t> bytes);
     // The SPI controller's own chip select rises.
     void end_selection();
+    // Does what is due on the bus and in the chip, and says when to call again.
+    Time service();
 
     bool simulates(std::uint32_t line) const;
     void drive(std::uint32_t line, bool level);

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from support.commands import Stream
 from support.paths import BUILD, ROOT
 from support.rig import BLACK, BLUE, CLIENTS, EVECTL, EXAMPLES, GREEN, RED, assert_same_picture
 from support.scenes import noise_frame
@@ -98,6 +99,17 @@ def test_python_spidev_and_libgpiod(rig):
         spi.max_speed_hz, spi.mode = 8000000, 0
         spi.writebytes([0x80, 0, 1, 7, 8])
         print(spi.xfer2([0, 0, 1, 0, 0, 0])[4:], spi.max_speed_hz)""").stdout == "True\n[7, 8] 8000000\n"
+
+
+def test_commands_run_while_the_chip_is_still_selected(rig):
+    frame = Stream().CMD_DLSTART().fill(GREEN).end().data
+    rig.spawn(EVECTL, "run", "--", sys.executable, "-c", f"""if True:
+        import periphery, spidev
+        spi, chip_select = spidev.SpiDev(0, 0), periphery.GPIO("/dev/gpiochip0", 25, "high")
+        chip_select.write(False)
+        spi.writebytes([0xb0, 0x25, 0x78, *{frame}])
+        input()""", stdin=subprocess.PIPE)
+    rig.wait_for_pixel(0, 0, GREEN)
 
 
 def test_threads_and_children_share_a_descriptor(rig):
