@@ -7,6 +7,8 @@ namespace eve::run {
 namespace {
 
 constexpr std::uint32_t pointer_mask = fifo_bytes - 4;
+// More than the FIFO holds, but commands can write its pointers and so loop for ever.
+constexpr int max_steps = 2048;
 constexpr std::uint32_t flash_not_attached = 0xe001;
 
 constexpr std::array commands_with_results{Command::calibrate, Command::calibratesub,     Command::memcrc,
@@ -64,15 +66,15 @@ void Coprocessor::run()
     if (std::exchange(running_, true)) {
         return;
     }
-    bool has_worked = false;
-    while (!faulted_ && !held_ && (reader_.wants_media() ? read_media() : read_more())) {
-        has_worked = true;
+    int steps = 0;
+    for (; steps < max_steps && !faulted_ && !held_ && (reader_.wants_media() ? read_media() : read_more()); ++steps) {
         if (reader_.is_complete() && !faulted_) {
             execute(reader_.command());
             reader_.start_next();
         }
     }
-    if (has_worked && free_space() == fifo_capacity) {
+    is_unfinished_ = steps == max_steps;
+    if (steps > 0 && free_space() == fifo_capacity) {
         registers_.raise(irq::cmdempty);
     }
     running_ = false;
@@ -240,11 +242,14 @@ void Coprocessor::sleep_until(Time time)
 
 Time Coprocessor::service()
 {
+    if (is_unfinished_) {
+        run();
+    }
     if (Clock::now() >= interrupt_at_) {
         interrupt_at_ = no_deadline;
         registers_.raise(irq::cmdflag);
     }
-    return interrupt_at_;
+    return is_unfinished_ ? Time() : interrupt_at_;
 }
 
 void Coprocessor::fault(const std::string& reason)

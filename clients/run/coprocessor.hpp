@@ -52,6 +52,7 @@ private:
     Bytes part_word_;
     Time interrupt_at_ = no_deadline;
     bool running_ = false;
+    bool is_unfinished_ = false;
     bool held_ = false;
     bool faulted_ = false;
 };

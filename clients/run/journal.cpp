@@ -65,6 +65,9 @@ std::vector<eved::Result> Journal::submit(const Batch& batch, bool swaps)
         append(commands, bytes_of(std::array{opcode(Command::regread), model_.address(reg), 0U}));
     }
     std::vector<eved::Result> results = link_.submit(commands);
+    if (results.size() < questions.size()) {
+        throw std::runtime_error("eved and evectl disagree on where a command ends; install the same version of both");
+    }
     const auto answers = std::span(results).last<questions.size()>();
     const std::uint32_t extent = list_extent_after(batch);
     if (swaps) {

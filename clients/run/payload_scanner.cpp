@@ -75,8 +75,12 @@ std::optional<std::size_t> PayloadScanner::find_png_end(ByteView payload)
     for (scanned_ = std::max(scanned_, signature_bytes); scanned_ + chunk_overhead <= payload.size();) {
         const ByteView chunk = payload.subspan(scanned_);
         const std::size_t length = big_endian(chunk.first(4));
-        if (as_text(chunk.subspan(4, 4)) == "IEND" || length > INT32_MAX) {
+        if (length > INT32_MAX) {
             return scanned_ + chunk_overhead;
+        }
+        if (as_text(chunk.subspan(4, 4)) == "IEND") {
+            return chunk.size() < chunk_overhead + length ? std::nullopt
+                                                          : std::optional(scanned_ + chunk_overhead + length);
         }
         scanned_ += chunk_overhead + length;
     }

@@ -1,5 +1,5 @@
 /* Preloaded into a program by evectl run. Hands its spidev and GPIO calls to the process that keeps its chip.
- * It needs libc alone and takes no locks, so it suits any program, in any thread or signal handler. */
+ * It needs libc alone and takes no locks, so it suits any program, with any threads and children. */
 
 /* NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming): libc's names. */
 #define _GNU_SOURCE

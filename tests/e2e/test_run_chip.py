@@ -1,5 +1,6 @@
 """The chip that a program sees under evectl run."""
 import io
+import os
 import random
 import struct
 import zlib
@@ -8,9 +9,10 @@ import numpy
 import pytest
 from PIL import Image
 
+from support.commands import COMMANDS
 from support.rig import BLACK, BLUE, BT815, BT817, FT800, FT813, GREEN, RED, WHITE, YELLOW, assert_same_picture, picture
-from support.scenes import bitmap_frame, draw_everything, grey, noise
-from support.spidev_program import FAULT, IRQ, RST_PULSE, SpidevProgram
+from support.scenes import bitmap_frame, draw_everything, extended_font, grey, noise
+from support.spidev_program import FAULT, IRQ, REGISTERS, RST_PULSE, SpidevProgram
 from support.waiting import wait_until
 
 UNTOUCHED = 0x80008000
@@ -246,6 +248,54 @@ def test_a_vertex_that_overflows_into_its_opcode_is_passed_over(rig):
     program = SpidevProgram(rig).boot()
     program.show(program.frame().fill(BLUE).BEGIN("POINTS").raw(struct.pack("<I", 2 << 30 | 520 << 21)))
     assert_same_picture(rig.pixels(), picture((800, 480), (0, 0, 800, 480, BLUE)))
+
+
+@pytest.mark.parametrize("kind", ["legacy", "extended"])
+def test_a_font_on_the_screen_can_be_overwritten(start, kind):
+    """As when a program loads its next page."""
+    rig = start(BT817)
+    program = SpidevProgram(rig).boot()
+    block = extended_font("abc")[0] if kind == "extended" else bytes([9] * 128) + struct.pack("<5I", 3, 8, 8, 8, 4096)
+    for data in (noise(200, 1), bytes(200), b"\xff" * 200, block[:4] + noise(196, 2)):
+        program.write(0, block)
+        program.show(program.frame().CMD_SETFONT2(1, 0, 0).CMD_TEXT(0, 0, 1, 0, "abc"))
+        program.write(0, data)
+        assert (program.read(0, 200), program.errors()) == (data, "")
+
+
+def test_a_fifo_that_loops_leaves_the_bus_working(rig):
+    program = SpidevProgram(rig).boot()
+    program.write(program.ram_cmd, program.batch().CMD_MEMZERO(program.address("CMD_READ"), 4).data)
+    program["CMD_WRITE"] = 12
+    assert program["CMD_READ"] == 0
+    program.recover()
+    program.show(program.frame().fill(BLUE))
+    assert rig.pixel(0, 0) == BLUE
+
+
+@pytest.mark.parametrize("board", [FT800, BT817], ids=str)
+def test_nonsense_on_the_bus_does_no_lasting_harm(start, board):
+    rig = start(board)
+    program = SpidevProgram(rig)
+    generator = random.Random(1)
+    places = [0, 0x3fffc, 0xffffc, 0x3ffffc, program.ram_dl, program.ram_dl + 8188, program.ram_dl + 0xfffc,
+              program.ram_cmd, program.ram_cmd + 4092,
+              *(program.address(name) for name, row in REGISTERS.items() if row["ft80x"] or not program.ft80x)]
+    opcodes = [row.opcode for row in COMMANDS.values() if row.name != "CMD_WAIT"]
+
+    def word():
+        return generator.choice([generator.choice(places), generator.randrange(64), generator.getrandbits(32)])
+
+    for _ in range(int(os.environ.get("EVED_NONSENSE_ROUNDS", 150))):
+        program.recover()
+        words = [generator.choice(opcodes), *(word() for _ in range(generator.randrange(8)))]
+        program.write(program.ram_cmd, struct.pack(f"<{len(words)}I", *words))
+        program["CMD_WRITE"] = 4 * len(words)
+        program.write(generator.choice(places) + generator.randrange(3), struct.pack("<2I", word(), word())[1:])
+        assert len(program.read(generator.choice(places), 9)) == 9
+        program["SPI_WIDTH" if board is BT817 else 0] = 0
+    program.boot().show(program.frame().fill(BLUE))
+    assert rig.pixel(0, 0) == BLUE
 
 
 def test_a_bad_list_in_ram_dl_is_a_fault_too(rig):
