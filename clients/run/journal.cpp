@@ -133,25 +133,32 @@ Bytes Journal::fetch_ram() const
 
 void Journal::take_checkpoint()
 {
-    eved::Batch commands = link_.layer().batch();
-    const auto copy = [&](std::uint32_t address, std::uint32_t size) {
-        commands.cmd_memwrite(address, link_.read(address, size));
-    };
+    Checkpoint next(link_.layer().batch());
     if (model_.ft80x()) {
-        copy(ram_pal, ram_pal_bytes);
+        next.settings.cmd_memwrite(ram_pal, link_.read(ram_pal, ram_pal_bytes));
     }
-    copy(model_.address(Reg::macro_0), 8);
-    state_.add_restoring_commands(commands);
-    commands.cmd_memwrite(model_.address(Reg::cmd_dl), bytes_of(list_position_));
-    copy(model_.ram_dl(), std::max(list_extent_, list_position_));
+    next.settings.cmd_memwrite(model_.address(Reg::macro_0), link_.read(model_.address(Reg::macro_0), sizeof(Macros)));
+    state_.add_settings(next.settings);
+    state_.add_picture(next.picture);
+    next.list.cmd_memwrite(model_.address(Reg::cmd_dl), bytes_of(list_position_));
+    next.list.cmd_memwrite(model_.ram_dl(), link_.read(model_.ram_dl(), std::max(list_extent_, list_position_)));
     if (ram_is_stale_) {
         ram_ = fetch_ram();
     }
-    checkpoint_ = std::move(commands);
+    checkpoint_ = std::move(next);
     batches_.clear();
     bytes_ = 0;
     swaps_ = 0;
     ram_is_stale_ = false;
+}
+
+void Journal::restore_picture()
+{
+    try {
+        link_.submit(contents_of(checkpoint_.picture));
+    } catch (const eved::Error&) {
+        return; // its fonts have been overwritten, so the program is about to draw another
+    }
 }
 
 void Journal::restore()
@@ -161,7 +168,9 @@ void Journal::restore()
         link_.layer().set_visible(false);
         eved::Batch start = link_.layer().batch();
         link_.submit(contents_of(start.cmd_coldstart().cmd_dlstart().cmd_memwrite(0, ram_)));
-        link_.submit(contents_of(checkpoint_));
+        link_.submit(contents_of(checkpoint_.settings));
+        restore_picture();
+        link_.submit(contents_of(checkpoint_.list));
         for (const Batch& batch : batches_) {
             link_.submit(batch.bytes);
         }

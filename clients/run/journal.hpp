@@ -19,8 +19,18 @@ public:
     std::uint32_t list_position() const { return list_position_; }
 
 private:
+    // All but RAM_G, in the order in which it is sent.
+    struct Checkpoint {
+        explicit Checkpoint(const eved::Batch& empty) : settings(empty), picture(empty), list(empty) {}
+
+        eved::Batch settings;
+        eved::Batch picture;
+        eved::Batch list; // the one under way
+    };
+
     std::uint32_t list_extent_after(const Batch& batch) const;
     void take_checkpoint();
+    void restore_picture();
     Bytes fetch_ram() const;
 
     LayerLink& link_;
@@ -30,7 +40,7 @@ private:
     std::uint32_t list_extent_ = 0; // of what memory commands have put in RAM_DL since CMD_DLSTART
 
     Bytes ram_;
-    eved::Batch checkpoint_; // all but RAM_G
+    Checkpoint checkpoint_;
     std::vector<Batch> batches_;
     std::size_t bytes_ = 0;
     int swaps_ = 0;

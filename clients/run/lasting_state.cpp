@@ -1,7 +1,5 @@
 #include "clients/run/lasting_state.hpp"
 
-#include "daemon/client/list_state.hpp"
-
 namespace eve::run {
 namespace {
 
@@ -67,7 +65,7 @@ void LastingState::note_command(ByteView command)
     }
 }
 
-void LastingState::note_swap(ByteView list, const std::array<std::uint32_t, 2>& macros)
+void LastingState::note_swap(ByteView list, const Macros& macros)
 {
     shown_list_.emplace(list.begin(), list.end());
     std::vector<std::uint32_t> words(list.size() / 4);
@@ -87,7 +85,7 @@ bool LastingState::tracks(int tag) const
     return area.w > 0 && area.h > 0;
 }
 
-void LastingState::add_restoring_commands(eved::Batch& commands) const
+void LastingState::add_settings(eved::Batch& commands) const
 {
     for (const auto& [key, command] : settings_) {
         commands.cmd_dlstart();
@@ -106,7 +104,14 @@ void LastingState::add_restoring_commands(eved::Batch& commands) const
     for (int index = 0; const Handle& handle : handles_) {
         commands.bitmap_handle(index++).append(bytes_of(handle));
     }
-    commands.cmd_swap().cmd_dlstart().cmd_memwrite(model_.ram_dl(), *shown_list_).cmd_swap();
+    commands.cmd_swap();
+}
+
+void LastingState::add_picture(eved::Batch& commands) const
+{
+    if (shown_list_) {
+        commands.cmd_dlstart().cmd_memwrite(model_.ram_dl(), *shown_list_).cmd_swap();
+    }
 }
 
 } // namespace eve::run

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "clients/run/batch.hpp"
-#include "daemon/client/bitmap.hpp"
+#include "daemon/client/list_state.hpp"
 
 #include <eved.hpp>
 #include <map>
@@ -15,11 +15,12 @@ public:
 
     // Both are for what eved has accepted.
     void note_command(ByteView command);
-    void note_swap(ByteView list, const std::array<std::uint32_t, 2>& macros);
+    void note_swap(ByteView list, const Macros& macros);
 
     bool tracks(int tag) const;
-    // Takes an empty private chip to this state and picture, once it has the memory and the macros.
-    void add_restoring_commands(eved::Batch& commands) const;
+    // These take an empty private chip to this state and picture, once it has the memory and the macros.
+    void add_settings(eved::Batch& commands) const;
+    void add_picture(eved::Batch& commands) const;
 
 private:
     void remember(Command kind, std::uint32_t index, ByteView command);

@@ -17,7 +17,7 @@ std::string_view name_of(std::uint32_t word)
 
 Interpreter::Interpreter(ChipState& state, ByteView batch)
     : state_(state), space_(state.space), coprocessor_(state.coprocessor), chip_(*space_.chip), model_(*chip_.model),
-      batch_(batch), reader_(batch), origins_(list_words + 1, wire::no_offset)
+      batch_(batch), reader_(batch), origins_(list_words + 1, wire::no_offset), macros_before_(space_.macros)
 {
     if (batch.size() % 4 != 0) {
         refuse("the batch has {} bytes, which is not a whole number of words", batch.size());
@@ -117,9 +117,17 @@ void Interpreter::swap()
 // As on the chip, a write to memory that the list on screen reads shows without a swap.
 void Interpreter::refresh()
 {
-    if (last_write_) {
-        offset_ = *last_write_;
+    if (!last_write_) {
+        return;
+    }
+    offset_ = *last_write_;
+    try {
         state_.refresh_frame();
+    } catch (const Refusal&) {
+        // Programs load their next page over the fonts of this one, which then stays as it was.
+        if (space_.macros != macros_before_) {
+            throw;
+        }
     }
 }
 

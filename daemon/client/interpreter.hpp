@@ -83,6 +83,7 @@ private:
     std::uint32_t offset_ = 0; // of the command at hand
     ByteView arguments_;
     std::vector<std::uint32_t> origins_; // for each list word, the offset of the command that wrote it
+    Macros macros_before_;
     std::optional<std::uint32_t> last_write_;
     std::uint64_t work_ = 0;
     std::vector<wire::Result> results_;

@@ -1,6 +1,5 @@
 """The chip that a program sees under evectl run."""
 import io
-import os
 import random
 import struct
 import zlib
@@ -262,6 +261,13 @@ def test_a_font_on_the_screen_can_be_overwritten(start, kind):
         program.write(0, data)
         assert (program.read(0, 200), program.errors()) == (data, "")
 
+    # Enough for a checkpoint, whose picture can no longer be drawn.
+    program.run(program.batch().CMD_GETPTR().data * 1100)
+    rig.stop_eved()
+    rig.start()
+    program.show(program.frame().fill(BLUE))
+    assert (rig.pixel(0, 0), program.read(0, 200)) == (BLUE, data)
+
 
 def test_a_fifo_that_loops_leaves_the_bus_working(rig):
     program = SpidevProgram(rig).boot()
@@ -286,7 +292,7 @@ def test_nonsense_on_the_bus_does_no_lasting_harm(start, board):
     def word():
         return generator.choice([generator.choice(places), generator.randrange(64), generator.getrandbits(32)])
 
-    for _ in range(int(os.environ.get("EVED_NONSENSE_ROUNDS", 150))):
+    for _ in range(400):
         program.recover()
         words = [generator.choice(opcodes), *(word() for _ in range(generator.randrange(8)))]
         program.write(program.ram_cmd, struct.pack(f"<{len(words)}I", *words))
