@@ -1,8 +1,8 @@
 #include "clients/run/launch.hpp"
 
+#include "clients/preload/program.hpp"
 #include "clients/run/keeper.hpp"
 #include "clients/run/messages.h"
-#include "clients/run/program.hpp"
 #include "clients/run/report.hpp"
 #include "protocol/text_file.hpp"
 
@@ -71,14 +71,12 @@ void launch(const LaunchOptions& options)
         report("there is no program " + options.program + "; one in this folder needs ./ before its name");
         _exit(status_not_found);
     }
-    const std::string library = library_for(*path);
+    preload_into(*path, {"../run", "libeved-run.so", "spidev"});
     const std::string name = printable(std::filesystem::path(*path).filename().string()).substr(0, 64);
     Keeper keeper(evectl::open_layer(name, options.layer), options.wiring,
                   Backlight(options.session_bus, printable(name)));
     start_keeper(keeper);
 
-    const char* preloaded = std::getenv("LD_PRELOAD");
-    setenv("LD_PRELOAD", (preloaded ? library + ":" + preloaded : library).c_str(), 1);
     setenv(RUN_SOCKET_VARIABLE, keeper.socket_name().c_str(), 1);
     std::vector<std::string> words = options.arguments;
     words.insert(words.begin(), options.program);

@@ -9,7 +9,7 @@ libdir_from_bindir = run_command(
 ).stdout().strip()
 configure_file(input: 'run_paths.hpp.in', output: 'run_paths.hpp', configuration: {'libdir_from_bindir': libdir_from_bindir})
 
-run_command_sources = files(
+run_sources = files(
   'backlight.cpp',
   'command_reader.cpp',
   'coprocessor.cpp',
@@ -20,9 +20,7 @@ run_command_sources = files(
   'launch.cpp',
   'layer_link.cpp',
   'payload_scanner.cpp',
-  'program.cpp',
   'report.cpp',
-  'run_command.cpp',
   'spi_device.cpp',
   'spi_port.cpp',
   'touch_registers.cpp',
@@ -30,6 +28,7 @@ run_command_sources = files(
   'virtual_chip.cpp',
   'wiring.cpp',
 )
+run_command_sources = files('run_command.cpp') + run_sources
 
 shared_library(
   'eved-run',

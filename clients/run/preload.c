@@ -1,29 +1,16 @@
 /* Preloaded into a program by evectl run. Hands its spidev and GPIO calls to the process that keeps its chip.
  * It needs libc alone and takes no locks, so it suits any program, with any threads and children. */
-
-/* NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming): libc's names. */
-#define _GNU_SOURCE
-/* These rename libc's functions, and this file defines each under all its names. */
-#undef _FILE_OFFSET_BITS
-#undef _TIME_BITS
-#undef _FORTIFY_SOURCE
-/* NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming) */
+#include "../preload/interpose.h"
 
 #include "messages.h"
 
-#include <dlfcn.h>
-#include <errno.h>
-#include <fcntl.h>
 #include <fnmatch.h>
 #include <linux/gpio.h>
 #include <linux/spi/spidev.h>
 #include <poll.h>
-#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/un.h>
@@ -54,15 +41,6 @@ static bool is_simulated(int fd)
                        memcmp(&peer, &keeper, size) == 0;
     errno = saved;
     return found;
-}
-
-static int with_errno(int result)
-{
-    if (result < 0) {
-        errno = -result;
-        return -1;
-    }
-    return result;
 }
 
 /* Here and below, an error is a negated errno. */
@@ -113,7 +91,7 @@ static int call(int fd, uint32_t code, struct iovec* request, size_t request_par
         }
     }
     close(ends[0]);
-    return result;
+    return result == RUN_NOT_OURS ? NOT_OURS : result;
 }
 
 static int call_plainly(int fd, uint32_t code, void* argument, size_t size_in, size_t size_out)
@@ -193,20 +171,20 @@ static int simulate_ioctl(int fd, uint32_t code, void* argument)
 {
     const bool is_spi = _IOC_TYPE(code) == SPI_IOC_MAGIC;
     if ((!is_spi && _IOC_TYPE(code) != _IOC_TYPE(GPIO_GET_CHIPINFO_IOCTL)) || !argument || !find_keeper()) {
-        return RUN_NOT_OURS;
+        return NOT_OURS;
     }
     /* Also on a real GPIO chip, which keeps the lines that are not the display's. */
     int* line_fd = line_descriptor_in(code, argument);
     if (line_fd) {
         const int result = connect_with(SOCK_CLOEXEC, code, argument, _IOC_SIZE(code));
-        if (result == RUN_NOT_OURS && is_simulated(fd)) {
+        if (result == NOT_OURS && is_simulated(fd)) {
             return -ENODEV;
         }
         *line_fd = result < 0 ? *line_fd : result;
         return result < 0 ? result : 0;
     }
     if (!is_simulated(fd)) {
-        return RUN_NOT_OURS;
+        return NOT_OURS;
     }
     if (is_spi && _IOC_NR(code) == _IOC_NR(SPI_IOC_MESSAGE(1))) {
         return send_spi_message(fd, code, argument);
@@ -276,7 +254,7 @@ static int simulate_open(const char* path, int flags)
     const bool is_sysfs =
         matches(path, "/sys/class/gpio/", "*export") || matches(path, "/sys/class/gpio/", "gpio[0-9]*/?*");
     if (!is_registers && !is_sysfs && !is_node(path)) {
-        return RUN_NOT_OURS;
+        return NOT_OURS;
     }
     const int fd = connect_with(flags & O_CLOEXEC ? SOCK_CLOEXEC : 0, RUN_OPEN, (void*)path, strlen(path));
     if (fd >= 0 && (is_registers || is_sysfs)) {
@@ -286,72 +264,7 @@ static int simulate_open(const char* path, int flags)
     return fd;
 }
 
-/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names, types and parameter lists. */
-
-/* Starts the definition of libc's `name`, under another C name so as not to meet libc's declaration of it. */
-#define WRAP(type, name, parameters)                                                                                   \
-    __attribute__((visibility("default"))) type wrap_##name parameters __asm__(#name);                                 \
-    static __typeof__(&wrap_##name) next_##name(void)                                                                  \
-    {                                                                                                                  \
-        static _Atomic(void*) found;                                                                                   \
-        void* address = found ? found : (found = dlsym(RTLD_NEXT, #name));                                             \
-        return __extension__(__typeof__(&wrap_##name)) address;                                                        \
-    }                                                                                                                  \
-    type wrap_##name parameters
-
-#define TAKE_OPTIONAL(type, name, after)                                                                               \
-    va_list rest;                                                                                                      \
-    va_start(rest, after);                                                                                             \
-    type name = va_arg(rest, type);                                                                                    \
-    va_end(rest)
-
-#define RETURN_EITHER(simulated, real)                                                                                 \
-    const int saved = errno;                                                                                           \
-    const int result = simulated;                                                                                      \
-    errno = saved;                                                                                                     \
-    return result == RUN_NOT_OURS ? real : with_errno(result)
-
-#define WRAP_OPEN(name, parameters, arguments)                                                                         \
-    WRAP(int, name, parameters)                                                                                        \
-    {                                                                                                                  \
-        TAKE_OPTIONAL(mode_t, mode, flags);                                                                            \
-        RETURN_EITHER(simulate_open(path, flags), next_##name() arguments);                                            \
-    }
-
-#define WRAP_CHECKED_OPEN(name, parameters, arguments)                                                                 \
-    WRAP(int, name, parameters)                                                                                        \
-    {                                                                                                                  \
-        RETURN_EITHER(simulate_open(path, flags), next_##name() arguments);                                            \
-    }
-
-#define WRAP_FOPEN(name)                                                                                               \
-    WRAP(FILE*, name, (const char* path, const char* mode))                                                            \
-    {                                                                                                                  \
-        const int fd = simulate_open(path, strchr(mode, 'e') ? O_CLOEXEC : 0);                                         \
-        if (fd == RUN_NOT_OURS) {                                                                                      \
-            return next_##name()(path, mode);                                                                          \
-        }                                                                                                              \
-        return with_errno(fd) < 0 ? NULL : fdopen(fd, mode);                                                           \
-    }
-
-#define WRAP_IOCTL(name)                                                                                               \
-    WRAP(int, name, (int fd, unsigned long code, ...))                                                                 \
-    {                                                                                                                  \
-        TAKE_OPTIONAL(void*, argument, code);                                                                          \
-        RETURN_EITHER(simulate_ioctl(fd, (uint32_t)code, argument), next_##name()(fd, code, argument));                \
-    }
-
-#define WRAP_INQUIRY(name, parameters, arguments)                                                                      \
-    WRAP(int, name, parameters)                                                                                        \
-    {                                                                                                                  \
-        path = stand_in(path);                                                                                         \
-        return next_##name() arguments;                                                                                \
-    }
-#define WRAP_STAT(name) WRAP_INQUIRY(name, (const char* path, void* status), (path, status))
-#define WRAP_OLD_STAT(name) WRAP_INQUIRY(name, (int version, const char* path, void* status), (version, path, status))
-#define WRAP_STAT_AT(name)                                                                                             \
-    WRAP_INQUIRY(name, (int at, const char* path, void* status, int flags), (at, path, status, flags))
-
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are a name and parameter lists. */
 #define WRAP_REALPATH(name, parameters, arguments)                                                                     \
     WRAP(char*, name, parameters)                                                                                      \
     {                                                                                                                  \
@@ -365,38 +278,6 @@ static int simulate_open(const char* path, int flags)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 /* clang-format off */
-WRAP_OPEN(open, (const char* path, int flags, ...), (path, flags, mode))
-WRAP_OPEN(open64, (const char* path, int flags, ...), (path, flags, mode))
-WRAP_OPEN(openat, (int at, const char* path, int flags, ...), (at, path, flags, mode))
-WRAP_OPEN(openat64, (int at, const char* path, int flags, ...), (at, path, flags, mode))
-WRAP_CHECKED_OPEN(__open_2, (const char* path, int flags), (path, flags))
-WRAP_CHECKED_OPEN(__open64_2, (const char* path, int flags), (path, flags))
-WRAP_CHECKED_OPEN(__openat_2, (int at, const char* path, int flags), (at, path, flags))
-WRAP_CHECKED_OPEN(__openat64_2, (int at, const char* path, int flags), (at, path, flags))
-WRAP_FOPEN(fopen)
-WRAP_FOPEN(fopen64)
-WRAP_IOCTL(ioctl)
-WRAP_INQUIRY(access, (const char* path, int mode), (path, mode))
-WRAP_INQUIRY(faccessat, (int at, const char* path, int mode, int flags), (at, path, mode, flags))
-WRAP_INQUIRY(statx, (int at, const char* path, int flags, unsigned mask, void* status), (at, path, flags, mask, status))
-WRAP_STAT(stat)
-WRAP_STAT(stat64)
-WRAP_STAT(lstat)
-WRAP_STAT(lstat64)
-WRAP_STAT_AT(fstatat)
-WRAP_STAT_AT(fstatat64)
-/* For programs built against a glibc before 2.33. */
-WRAP_OLD_STAT(__xstat)
-WRAP_OLD_STAT(__xstat64)
-WRAP_OLD_STAT(__lxstat)
-WRAP_OLD_STAT(__lxstat64)
-/* For 32-bit programs with a 64-bit time_t. */
-#if __TIMESIZE == 32
-WRAP_IOCTL(__ioctl_time64)
-WRAP_STAT(__stat64_time64)
-WRAP_STAT(__lstat64_time64)
-WRAP_STAT_AT(__fstatat64_time64)
-#endif
 WRAP_REALPATH(realpath, (const char* path, char* resolved), (path, resolved))
 WRAP_REALPATH(__realpath_chk, (const char* path, char* resolved, size_t room), (path, resolved, room))
 /* clang-format on */
