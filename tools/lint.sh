@@ -13,7 +13,7 @@ echo "clang-format"
 files '*.cpp' '*.hpp' '*.c' '*.h' | xargs -0 clang-format-19 --dry-run --Werror
 
 echo "shellcheck"
-files '*.sh' run .ci/run tests/kernel/init | xargs -0 shellcheck
+files '*.sh' '*.bash' run .ci/run tests/kernel/init debian/eved.{postinst,postrm,prerm} | xargs -0 shellcheck
 
 echo "flake8"
 files '*.py' | xargs -0 /usr/bin/python3 -m flake8

@@ -2,7 +2,13 @@
 import os
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EVED_BUILD", ROOT / "build" / "default"))
 # A build with sanitizers, to take eved and any clients from.
 SANITIZED = os.environ.get("EVED_SANITIZED")
+# The architecture, if the build's programs run under qemu-user.
+EMULATED = os.environ.get("EVED_EMULATED")
+
+native_only = pytest.mark.skipif(bool(EMULATED), reason="mixes this machine's programs with the build's libraries")

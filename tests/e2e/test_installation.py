@@ -1,0 +1,77 @@
+"""What meson install leaves, used as someone outside the source tree would."""
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from support.paths import BUILD, ROOT, native_only
+from support.rig import EVECTL
+
+HELLO_BLUE = (0, 56, 112)
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    root = tmp_path_factory.mktemp("installed")
+    subprocess.run(["meson", "install", "-C", BUILD, "--no-rebuild", "--quiet", "--destdir", root], check=True)
+    return root
+
+
+def only(root, pattern):
+    path, = root.rglob(pattern)
+    return path
+
+
+@native_only
+@pytest.mark.parametrize("compiler, source", [("cc", "hello.c"), ("c++", "hello.cpp")])
+def test_a_program_builds_with_pkg_config_and_draws(installed, rig, compiler, source):
+    shutil.copy(ROOT / "clients/examples" / source, rig.directory)
+    flags = subprocess.check_output(
+        ["pkg-config", "--keep-system-cflags", "--keep-system-libs", "--cflags", "--libs", "eved"], text=True,
+        env={**os.environ, "PKG_CONFIG_SYSROOT_DIR": installed, "PKG_CONFIG_LIBDIR": only(installed, "eved.pc").parent})
+    subprocess.run([compiler, source, "-o", "hello", *flags.split()], cwd=rig.directory, check=True)
+    rig.spawn(rig.directory / "hello", env={**rig.env, "LD_LIBRARY_PATH": only(installed, "libeved.so").parent})
+    rig.wait_for_pixel(0, 0, HELLO_BLUE)
+
+
+@pytest.mark.parametrize("page, program", [
+    ("eved.8", "daemon/eved"), ("evectl.1", "clients/evectl/evectl"), ("evesim.1", "simulator/evesim")])
+def test_a_manual_page_has_every_command_and_option(page, program):
+    def help_of(*command):
+        return subprocess.check_output([BUILD / program, *command, "--help"], text=True)
+
+    commands = re.findall(r"^  ([a-z]\S+)", help_of().partition("Subcommands:")[2], re.MULTILINE)
+    options = re.findall(r"^  (?:-.,)?(--[\w-]+)", "".join([help_of(), *map(help_of, commands)]), re.MULTILINE)
+    text = (BUILD / "man" / page).read_text().replace("\\-", "-")
+    assert len(options) > 4 and [option for option in options if option not in text] == []
+    assert [command for command in commands if f" {command}" not in "".join(re.findall(r"\.SS.*", text))] == []
+
+
+@pytest.mark.parametrize("typed, offered", [
+    ("ba", ["backlight"]),
+    ("--display side scr", ["screenshot"]),
+    ("status --j", ["--json"]),
+    ("status --se", ["--session"]),
+    ("play --input ", ["shared", "pass", "exclusive"]),
+    ("play ", []),
+    ("--display ", []),
+])
+def test_bash_completion(typed, offered):
+    script = """source "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1))
+                _eved_complete "$1" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}" """
+    assert subprocess.check_output(["bash", "-c", script, "-", ROOT / "man/completion.bash", EVECTL, *typed.split(" ")],
+                                   text=True).split() == offered
+
+
+def test_the_packages_have_the_programs_version():
+    version = re.match(r"eved \((.+?)\)", (ROOT / "debian/changelog").read_text())[1]
+    assert subprocess.check_output([EVECTL, "--version"], text=True) == f"evectl {version}\n"
+
+
+def test_debian_control_names_every_library_that_run_installs():
+    lists = [ROOT / "run", ROOT / "simulator/packages.txt", *ROOT.glob("clients/*/packages.txt")]
+    text = re.sub(r"(guest|sanitizer)_packages=.*", "", "".join(path.read_text() for path in lists))
+    libraries = set(re.findall(r"[\w.-]+-dev\b", text))
+    assert len(libraries) > 10 and libraries <= set(re.findall(r"[\w.-]+-dev\b", (ROOT / "debian/control").read_text()))
