@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from support.paths import ROOT
+from support.paths import EMULATED, ROOT
 
 pytest.register_assert_rewrite("support.evesim", "support.rig")
+collect_ignore = ["e2e/test_doc_examples.py", "e2e/test_python.py"] if EMULATED else []
 
 
 @pytest.fixture(scope="session")
@@ -28,3 +29,8 @@ def directory():
     path = Path(tempfile.mkdtemp(prefix="eved-"))
     yield path
     shutil.rmtree(path)
+
+
+def pytest_report_header():
+    if EMULATED:
+        return f"{EMULATED} under qemu-user, without {', '.join(collect_ignore)}: this Python cannot load that libeved"

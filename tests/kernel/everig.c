@@ -43,7 +43,7 @@ static int relay(u32 kind, u32 arg, u32 arg2, const void* tx, void* rx, u32 len)
     state = POSTED;
     mutex_unlock(&slot_lock);
     wake_up(&wq);
-    wait_event_timeout(wq, state == DONE || !attached, 5 * HZ);
+    wait_event_timeout(wq, state == DONE || !attached, 60 * HZ);
     mutex_lock(&slot_lock);
     ret = state == DONE ? result : attached ? -ETIMEDOUT : -EIO;
     if (!ret && rx) {

@@ -1,4 +1,6 @@
 """eved on the kernel's own spidev, i2c-dev, GPIO and uinput. ./run test-kernel runs these in a guest."""
+import itertools
+import platform
 import re
 import select
 import sys
@@ -9,19 +11,23 @@ import evdev
 import pytest
 from evdev import ecodes
 
-from support.rig import BT817, EVECTL, FT800, GREEN, RED, Rig, assert_same_picture
+from support.paths import BUILD
+from support.rig import BT817, EVECTL, EVED, FT800, GREEN, RED, Rig, assert_same_picture
 from support.scenes import noise_frame
 from support.waiting import wait_until
 
 SPI = {"bus.type": "spi", "bus.device": "/dev/spidev0.0", "bus.speed_hz": "30MHz", "gpio.power_down": "GPIO24",
        "gpio.interrupt": "everig:23", "touch.uinput": "yes"}
+EVED_OTHER_LIBGPIOD = BUILD / "tests" / "kernel" / "eved-other-libgpiod"
+both_libgpiods = pytest.mark.parametrize("program", [EVED, EVED_OTHER_LIBGPIOD], ids=lambda path: path.name)
 
 
 @contextmanager
-def wired(directory, board, settings):
+def wired(directory, board, settings, program=EVED, relay_options=()):
     with Rig(directory, board) as rig:
+        rig.eved_program = program
         relay = rig.spawn(sys.executable, "-B", Path(__file__).with_name("relay.py"), rig.sim.socket,
-                          *(["gpio-cs"] if "gpio.chip_select" in settings else []))
+                          *relay_options, *(["gpio-cs"] if "gpio.chip_select" in settings else []))
         assert relay.stdout.readline() == "ready\n"
         rig.settings = {**SPI, **settings}
         rig.start(rig.settings)
@@ -49,13 +55,51 @@ def next_report(device):
         events.append((event.code, event.value))
 
 
-@pytest.mark.parametrize("board, settings", [
-    pytest.param(BT817, {}, id="native"),
-    pytest.param(BT817, {"gpio.chip_select": "GPIO25"}, id="gpio-chip-select"),
-    pytest.param(FT800, {"bus.type": "i2c", "bus.device": "/dev/i2c-1", "bus.speed_hz": "1MHz"}, id="i2c"),
+def edges():
+    """How often the kernel has seen INT_N fall."""
+    line, = (line for line in Path("/proc/interrupts").read_text().splitlines() if line.endswith(" eved"))
+    return int(line.split()[1])
+
+
+def test_the_two_builds_cover_libgpiod_1_and_2():
+    sonames = {re.search(rb"libgpiod\.so\.\d", program.read_bytes())[0] for program in (EVED, EVED_OTHER_LIBGPIOD)}
+    assert sonames == {b"libgpiod.so.2", b"libgpiod.so.3"}
+
+
+@pytest.mark.parametrize("settings", [{}, {"gpio.chip_select": "GPIO25"}], ids=["native", "gpio-chip-select"])
+def test_a_bulk_upload(directory, settings):
+    bufsiz = int(Path("/sys/module/spidev/parameters/bufsiz").read_text())
+    with wired(directory, BT817, settings) as rig:
+        client = rig.client()
+        frame, pixels = noise_frame(client, 800, 480, 1)
+        assert client.show(frame)
+        assert_same_picture(rig.pixels(), pixels)
+        assert rig.status()["counters"]["chip_failures"] == 0
+        largest = int(Path(f"{rig.sim.socket}.largest").read_text())
+        print(f"{platform.machine()} {platform.release()}, bufsiz {bufsiz}: transfers of up to {largest} bytes")
+        assert largest > (3900 if bufsiz == 4096 else 4096)
+
+
+@both_libgpiods
+def test_a_line_that_is_already_low_is_served_without_an_edge(directory, program):
+    with wired(directory, BT817, {}, program, ["int-low"]) as rig:
+        before = edges()
+        client = rig.client()
+        assert client.show(client.frame().fill(GREEN))
+        rig.sim.touch(10, 20)
+        assert client.next_touch("down")[2:4] == (10, 20)
+        assert rig.status()["counters"]["interrupts"] > 0 and edges() == before
+
+
+@pytest.mark.parametrize("board, settings, program", [
+    pytest.param(BT817, {}, EVED, id="native"),
+    pytest.param(BT817, {"gpio.chip_select": "GPIO25"}, EVED, id="gpio-chip-select"),
+    pytest.param(BT817, {"gpio.chip_select": "GPIO25"}, EVED_OTHER_LIBGPIOD, id="other-libgpiod"),
+    pytest.param(FT800, {"bus.type": "i2c", "bus.device": "/dev/i2c-1", "bus.speed_hz": "1MHz"}, EVED, id="i2c"),
 ])
-def test_a_bitmap_a_touch_and_power(directory, board, settings):
-    with wired(directory, board, settings) as rig:
+def test_a_bitmap_a_touch_and_power(directory, board, settings, program):
+    with wired(directory, board, settings, program) as rig:
+        before = edges()
         client = rig.client()
         frame, pixels = noise_frame(client, 400, 200, 1)
         assert client.show(frame.box(410, 0, 40, 40, RED, tag=3))
@@ -68,7 +112,7 @@ def test_a_bitmap_a_touch_and_power(directory, board, settings):
             rig.set_power("off")
             assert rig.sim.state()["power"] == "powerdown"
             rig.set_power("on")
-        assert rig.status()["counters"]["interrupts"] > 0
+        assert rig.status()["counters"]["interrupts"] > 0 and edges() > before
         assert rig.status()["counters"]["chip_failures"] == 0
 
 
@@ -101,10 +145,33 @@ def test_five_fingers_reach_evdev_and_libinput(directory):
             down = next(line for line in libinput.stdout if "TOUCH_DOWN" in line)
             assert re.search(rf"{finger} \({finger}\) +{10 + 20 * finger}\.00/50\.00", down), down
 
+        # All five close in on the middle, and move up.
+        for finger in range(5):
+            rig.sim.touch(112 + 144 * finger, 216, finger)
+            report = dict(next_report(device))
+            assert (report[ecodes.ABS_MT_SLOT], report[ecodes.ABS_MT_POSITION_Y]) == (finger, 216)
+            motion = next(line for line in libinput.stdout if "TOUCH_MOTION" in line)
+            assert re.search(rf"{finger} \({finger}\) +{14 + 18 * finger}\.00/45\.00", motion), motion
+
         # A reset releases every contact, and the same device carries on.
         rig.sim.inject("brownout")
         assert [value for code, value in next_report(device) if code == ecodes.ABS_MT_TRACKING_ID] == [-1] * 5
         assert (ecodes.BTN_TOUCH, 1) in next_report(device)
+
+
+def test_a_tap_on_a_rotated_panel_reaches_evdev_and_libinput(directory):
+    with wired(directory, BT817, {"panel.rotation": 180}) as rig:
+        device = touchscreen(rig)
+        rig.run("udevadm", "settle")
+        libinput = rig.spawn("stdbuf", "-oL", "libinput", "debug-events", "--device", device.path)
+        assert "cap:t" in libinput.stdout.readline()
+        rig.sim.touch(599, 119)
+        report = dict(next_report(device))
+        assert (report[ecodes.ABS_X], report[ecodes.ABS_Y], report[ecodes.BTN_TOUCH]) == (200, 360, 1)
+        rig.sim.release()
+        assert (ecodes.BTN_TOUCH, 0) in next_report(device)
+        down, up = itertools.islice((line for line in libinput.stdout if "TOUCH_FRAME" not in line), 2)
+        assert "TOUCH_DOWN" in down and "25.00/75.00" in down and "TOUCH_UP" in up
 
 
 def test_exclusive_and_waking_touches_do_not_reach_uinput(directory):

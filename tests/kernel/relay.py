@@ -1,6 +1,9 @@
 """Joins the kernel's SPI controller, I2C adapter and GPIO chip (everig.c) to evesim.
 
-Usage: relay.py EVESIM_SOCKET [gpio-cs]
+Usage: relay.py EVESIM_SOCKET [gpio-cs] [int-low]
+
+gpio-cs takes chip select from a GPIO. int-low holds INT_N low, whatever the chip does.
+The size of the largest SPI transfer so far is kept in EVESIM_SOCKET.largest.
 """
 import fcntl
 import os
@@ -8,6 +11,7 @@ import select
 import socket
 import struct
 import sys
+from pathlib import Path
 
 SPI_CS, SPI_TRANSFER, I2C_WRITE, I2C_READ, GPIO_SET = range(5)
 SIM_SPI, SIM_I2C, SIM_POWER_DOWN = range(1, 4)
@@ -29,6 +33,7 @@ class Relay:
         self.selected = False
         self.written = b""
         self.clock_hz = 0
+        self.largest = 0
 
     def request(self, kind, argument, payload=b""):
         """Returns an errno and the bytes read."""
@@ -55,6 +60,9 @@ class Relay:
             return self.request(SIM_POWER_DOWN, second)
         elif kind == SPI_TRANSFER and self.selected:
             self.clock_hz = first
+            if size > self.largest:
+                self.largest = size
+                Path(f"{sys.argv[1]}.largest").write_text(str(size))
             if second:
                 return self.transact(SIM_SPI, size)
             self.written += data
@@ -69,11 +77,13 @@ class Relay:
 def main():
     rig = os.open("/dev/everig", os.O_RDWR)
     relay, interrupt = Relay(), connect(b"interrupt 1\n")
+    follows_chip = "int-low" not in sys.argv
+    fcntl.ioctl(rig, RIG_DRIVE, INT_N << 1 | follows_chip)
     print("ready", flush=True)
     while ready := select.select([rig, interrupt], [], [])[0]:
         if interrupt in ready:
             for level in interrupt.recv(256):
-                fcntl.ioctl(rig, RIG_DRIVE, INT_N << 1 | level)
+                fcntl.ioctl(rig, RIG_DRIVE, INT_N << 1 | level & follows_chip)
         if rig in ready:
             message = os.read(rig, 20 + 65536)
             sequence, kind, size, first, second = struct.unpack_from("<5I", message)

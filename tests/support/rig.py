@@ -57,6 +57,7 @@ class Host(ExitStack):
         super().__init__()
         self.directory = directory
         self.socket = directory / "eved.sock"
+        self.eved_program = EVED
         self.config_file = "/dev/null"
         self.log_file = directory / "eved.log"
         self.env = {**os.environ, "EVED_SOCKET": str(self.socket),
@@ -76,13 +77,14 @@ class Host(ExitStack):
         return process
 
     def run(self, *command, **options):
-        return subprocess.run(list(map(str, command)), env=self.env, capture_output=True, text=True, timeout=60,
-                              **options)
+        return subprocess.run(list(map(str, command)), env=self.env, capture_output=True, text=True,
+                              **{"timeout": 60, **options})
 
     def eved_command(self, settings):
         settings = {"server.socket": self.socket, "server.state_dir": self.directory, "dbus.bus": "session",
                     "touch.uinput": "no", **settings}
-        return [EVED, "--config", self.config_file, *(f"--set={key}={value}" for key, value in settings.items())]
+        return [self.eved_program, "--config", self.config_file,
+                *(f"--set={key}={value}" for key, value in settings.items())]
 
     def start_eved(self, settings, **options):
         starts = self.log().count("serving on")

@@ -1,0 +1,41 @@
+#!/usr/bin/env bash
+# Runs systemd_tests.py in a minimal Debian with systemd as PID 1. They install the packages there.
+# Usage: systemd.sh WORK_DIRECTORY PACKAGES_DIRECTORY
+set -euo pipefail
+# shellcheck source=tests/kernel/machine.sh
+. "$(dirname "$0")/machine.sh"
+packages=$(realpath "$2")
+mkdir -p "$1"
+cd "$1"
+
+# The guest has no compiler, so they are built here, from the packages' files alone.
+build_clients() {
+    local deb flags examples=$here/../../clients/examples
+    rm -rf sysroot
+    for deb in "$packages"/libeved{1,-dev}_*_amd64.deb; do
+        dpkg -x "$deb" sysroot
+    done
+    read -ra flags < <(PKG_CONFIG_SYSROOT_DIR=$PWD/sysroot PKG_CONFIG_LIBDIR=$(echo "$PWD"/sysroot/usr/lib/*/pkgconfig) \
+        pkgconf --keep-system-cflags --keep-system-libs --cflags --libs eved)
+    cc "$examples/hello.c" -o share/hello-c "${flags[@]}"
+    c++ "$examples/hello.cpp" -o share/hello "${flags[@]}"
+}
+
+build_next_version() {
+    rm -rf next
+    dpkg-deb --raw-extract "$packages"/eved_*_amd64.deb next
+    sed -i 's/^Version: .*/&+next/' next/DEBIAN/control
+    dpkg-deb --root-owner-group --build next share/next.deb >/dev/null
+}
+
+prepare_kernel amd64
+build_initramfs virtio_blk crc32c_generic ext4
+build_root "$packages" --variant=apt
+new_share
+share_tests
+mkdir share/packages
+find "$packages" -maxdepth 1 \( -name '*_amd64.deb' -o -name '*_all.deb' \) ! -name '*-dbgsym_*' -exec cp -t share/packages {} +
+build_clients
+build_next_version
+cp "$here/rig.service" share
+boot disk "systemd.unit=rig.service systemd.show_status=no TERM=dumb" <<<"$pytest -x -rP tests/kernel/systemd_tests.py"

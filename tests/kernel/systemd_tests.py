@@ -1,0 +1,278 @@
+"""The packages under systemd as PID 1. ./run test-kernel runs these in a guest, in order, as one machine's life."""
+import json
+import os
+import pwd
+import re
+import signal
+import sys
+import time
+from pathlib import Path
+
+import evdev
+import pytest
+
+from e2e.test_calibration import start_calibrating, tap_dots, touch_as_seen
+from support.evesim import Evesim
+from support.rig import BT817, EVECTL, NAME, OBJECT, Rig
+from support.waiting import wait_until
+from support.wire import Refused
+
+SHARE = Path("/mnt")
+CONFIG = "panel.preset = cfa-480272e0\ngpio.power_down = GPIO24\ngpio.interrupt = GPIO23\n"
+HELLO_BLUE = (0, 56, 112)
+
+
+class Machine(Rig):
+    def __init__(self, directory):
+        super().__init__(directory, BT817, ["--touch-skew"])
+        self.env = dict(os.environ)
+        self.socket = "/run/eved/eved.sock"
+
+    def start_dbus(self):
+        """The system's is running."""
+
+    def evectl(self, *arguments):
+        return self.run(EVECTL, *arguments)
+
+    def must(self, *command):
+        result = self.run(*command, timeout=300)
+        assert result.returncode == 0, result.stdout + result.stderr
+        return result.stdout.strip()
+
+    def unit(self, name, unit="eved"):
+        return self.must("systemctl", "show", "-P", name, unit)
+
+    def journal(self, text):
+        """Waits for an entry of eved's, and returns its priority and message."""
+        def find():
+            entries = map(json.loads, self.must("journalctl", "-o", "json", "-u", "eved").splitlines())
+            return [(int(entry["PRIORITY"]), entry["MESSAGE"]) for entry in entries if text in entry["MESSAGE"]]
+        return wait(find, f"{text!r} in the journal")[-1]
+
+    def wait_for_health(self):
+        wait(lambda: '"ok"' in self.evectl("status", "--json").stdout, "the chip")
+
+    def drop_in(self, text):
+        path = Path("/run/systemd/system/eved.service.d/test.conf")
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(f"[Service]\n{text}\n")
+        self.must("systemctl", "daemon-reload")
+
+
+def wait(condition, what):
+    """Each look starts a process, which under emulation would leave eved little time."""
+    return wait_until(lambda: condition() or time.sleep(0.5), what, timeout=120)
+
+
+def as_user(name):
+    return ["setpriv", "--reuid", name, "--regid", pwd.getpwnam(name).pw_gid, "--init-groups"]
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    with Machine(tmp_path_factory.mktemp("rig")) as machine:
+        yield machine
+
+
+@pytest.fixture(scope="module", autouse=True)
+def packages():
+    assert os.system(f"dpkg -i {SHARE}/packages/*.deb >/dev/null") == 0
+
+
+@pytest.fixture
+def machine(installed, request):
+    failures = request.session.testsfailed
+    yield installed
+    if request.session.testsfailed > failures:
+        print(installed.run("journalctl", "-n", "60", "--no-pager").stdout)
+
+
+def test_without_a_panel_it_says_what_to_do_and_does_not_restart(machine):
+    assert machine.unit("UnitFileState") == "enabled"
+    for command in "status", "backlight", "status":
+        assert "put your module's preset in /etc/eved/eved.conf" in machine.evectl(command).stderr
+    assert machine.journal("configuration: no panel is configured")[0] == 3
+    assert "no panel is configured" in machine.unit("StatusText")
+    assert (machine.unit("ActiveState"), machine.unit("NRestarts")) == ("active", "0")
+
+
+def test_it_waits_for_devices_that_appear_late(machine):
+    Path("/etc/eved/eved.conf").write_text(CONFIG)
+    machine.must("systemctl", "reload", "eved")
+    assert machine.journal("wiring: cannot open /dev/spidev0.0")[0] == 3
+    assert "dtparam=spi=on" in machine.status()["problem"]
+    pid = machine.unit("MainPID")
+
+    machine.must("modprobe", "everig")
+    machine.relay = machine.spawn(sys.executable, "-B", Path(__file__).with_name("relay.py"), machine.sim.socket)
+    machine.wait_for_health()
+    assert machine.journal("BT817 running")[0] == 6
+    assert (machine.unit("MainPID"), machine.unit("StatusText")) == (pid, "BT817 is running")
+
+
+def test_the_touchscreen_has_a_stable_link(machine):
+    link = Path("/dev/input/eved-touchscreen")
+    wait(link.exists, "the link")
+    assert evdev.InputDevice(str(link)).name == "eved touchscreen"
+    assert "ID_INPUT_TOUCHSCREEN=1" in machine.must("udevadm", "info", link)
+
+
+def test_activation_by_socket_and_by_dbus(machine):
+    for client in [EVECTL, "status"], [*as_user("nobody"), EVECTL, "backlight"]:
+        machine.must("systemctl", "stop", "eved.service")
+        assert machine.unit("ActiveState") == "inactive"
+        machine.must(*client)
+        wait(lambda: machine.unit("ActiveState") == "active", "eved to be active")
+
+
+def test_the_sandbox(machine):
+    verdict = machine.must("systemd-analyze", "security", "eved").splitlines()[-1]
+    print(verdict)
+    assert float(re.search(r": (\d+\.\d)", verdict)[1]) <= 2.0
+    status = dict(re.findall(r"(\w+):\s+(\S+)", Path(f"/proc/{machine.unit('MainPID')}/status").read_text()))
+    assert (int(status["CapBnd"], 16), status["NoNewPrivs"], status["Seccomp"]) == (0, "1", "2")
+    assert int(status["Uid"]) == pwd.getpwnam("eved").pw_uid
+
+    # Each would be allowed to the same user outside the unit.
+    Path("/var/probe.py").write_text("""import errno, os, socket
+for attempt in ["os.open('/var/probe', os.O_WRONLY)", "os.open('/dev/probe', os.O_WRONLY)", "socket.socket()",
+                "os.open('/dev/spidev0.0', os.O_RDWR)"]:
+    try:
+        print("ok" if eval(attempt) else "", end=" ")
+    except OSError as error:
+        print(errno.errorcode[error.errno], end=" ")
+print("probed")""")
+    machine.must("install", "-m", "666", "/dev/null", "/var/probe")
+    machine.must("mknod", "-m", "666", "/dev/probe", "c", "1", "11")
+    assert machine.must("setpriv", "--reuid=eved", "--regid=eved", "--groups=spi", sys.executable,
+                        "/var/probe.py") == "ok ok ok ok probed"
+    machine.drop_in(f"ExecReload={sys.executable} /var/probe.py")
+    machine.must("systemctl", "reload", "eved")
+    assert machine.journal("probed")[1] == "EROFS EPERM EAFNOSUPPORT ok probed"
+
+
+def test_who_may_do_what(machine):
+    machine.must("useradd", "--groups", "eved", "member")
+    machine.must("useradd", "--groups", "eved,eved-admin", "keeper")
+    member, keeper, outsider = as_user("member"), as_user("keeper"), as_user("nobody")
+
+    hello = machine.spawn(*member, SHARE / "hello-c")
+    machine.wait_for_pixel(0, 0, HELLO_BLUE)
+    machine.sim.touch(300, 200)
+    assert hello.stdout.readline().startswith("touched at")
+    machine.sim.release()
+    machine.must(*member, EVECTL, "backlight", "40")
+    machine.must(*member, EVECTL, "power", "on")
+    assert "eved-admin" in machine.run(*member, EVECTL, "screenshot", "/tmp/member.png").stderr
+    assert not Path("/tmp/member.png").exists()
+    for path in "/dev/uinput", "/dev/spidev0.0", "/var/lib/eved":
+        assert Path(path).exists() and machine.run(*member, "test", "-w", path).returncode == 1
+    machine.must(*keeper, EVECTL, "screenshot", "/tmp/keeper.png")
+
+    for command in ["status"], ["backlight", "10"], ["backlight", "+1"], ["power", "off"], ["limit", "1"]:
+        assert "add this user to group eved" in machine.run(*outsider, EVECTL, *command).stderr
+    assert machine.must(*outsider, EVECTL, "backlight") == "40"
+    assert '"BT817"' in machine.must(*outsider, "busctl", "introspect", NAME, OBJECT)
+
+
+def test_the_python_package_and_the_preloaded_libraries_are_installed(machine):
+    assert machine.must(sys.executable, "-Ic", "import eved; print(eved.Layer('python').display.chip)") == "BT817"
+    assert "/eved/libeved-run.so" in machine.must(*as_user("member"), EVECTL, "run", "--", "cat", "/proc/self/maps")
+
+
+def test_the_journal_names_a_client_at_fault(machine):
+    with pytest.raises(Refused):
+        machine.client("clumsy").submit(b"\xfe\xff\xff\xff")
+    assert machine.journal(f'client "clumsy" (pid {os.getpid()})')[0] == 4
+
+
+def test_a_client_comes_back_after_each_kind_of_restart(machine):
+    assert machine.unit("WatchdogUSec") == "30s"
+    machine.drop_in("WatchdogSec=5")
+    machine.must("systemctl", "restart", "eved")
+    hello = machine.spawn(*as_user("member"), SHARE / "hello")
+
+    def wait_for_hello():
+        wait(lambda: '"hello"' in machine.evectl("status", "--json").stdout, "the client's layer")
+        wait(lambda: machine.pixel(0, 0) == HELLO_BLUE, "its picture")
+
+    for upset, cause in (signal.SIGKILL, "result 'signal'"), (signal.SIGSTOP, "result 'watchdog'"):
+        wait_for_hello()
+        pid = machine.unit("MainPID")
+        os.kill(int(pid), upset)
+        machine.journal(cause)
+        wait(lambda: machine.unit("MainPID") not in (pid, "0"), "a new eved")
+
+    # Only the bus thread hangs, in its ioctl.
+    wait_for_hello()
+    pid = machine.unit("MainPID")
+    machine.relay.send_signal(signal.SIGSTOP)
+    try:
+        assert machine.journal("wiring: a transfer does not return")[0] == 3
+        wait(lambda: machine.unit("Result") == "watchdog" or machine.unit("MainPID") != pid, "the watchdog")
+    finally:
+        machine.relay.send_signal(signal.SIGCONT)
+    wait(lambda: machine.unit("MainPID") not in (pid, "0"), "a new eved")
+    wait_for_hello()
+    hello.terminate()
+    # Transactions were cut short.
+    machine.sim.breaches(clear=True)
+    machine.drop_in("")
+    machine.must("systemctl", "restart", "eved")
+
+
+def test_the_documented_drop_in_opens_the_sandbox_to_a_touch_source(machine):
+    axes = [(code, evdev.AbsInfo(0, 0, 999, 0, 0, 0)) for code in (evdev.ecodes.ABS_X, evdev.ecodes.ABS_Y)]
+    with evdev.UInput({evdev.ecodes.EV_ABS: axes, evdev.ecodes.EV_KEY: [evdev.ecodes.BTN_TOUCH]}) as source:
+        def is_open():
+            return source.device.path in machine.run("ls", "-l", f"/proc/{machine.unit('MainPID')}/fd").stdout
+
+        Path("/etc/eved/eved.conf").write_text(f"{CONFIG}touch.source = {source.device.path}\n")
+        machine.must("systemctl", "reload", "eved")
+        assert machine.journal(source.device.path)[0] == 3 and not is_open()
+        machine.drop_in("SupplementaryGroups=input\nDeviceAllow=char-input rw")
+        machine.must("systemctl", "restart", "eved")
+        wait(is_open, "eved to open the source")
+    Path("/etc/eved/eved.conf").write_text(CONFIG)
+    machine.must("systemctl", "reload", "eved")
+
+
+def test_a_second_panel(machine):
+    Path("/run/side").mkdir()
+    sim = machine.enter_context(Evesim("/run/side", "ft800"))
+    sim.socket.chmod(0o666)
+    Path("/etc/eved/side.conf").write_text(
+        f"panel.preset = vm800-43\nbus.type = sim\nbus.device = {sim.socket}\ngpio.interrupt = sim\n")
+    machine.must("systemctl", "enable", "--now", "eved@side")
+    side = [*as_user("member"), EVECTL, "--display", "side"]
+    wait(lambda: "FT800" in machine.must(*side, "status"), "the second chip")
+    machine.must(*side, "backlight", "70")
+    assert (machine.must(*side, "backlight"), machine.must(EVECTL, "backlight")) == ("70", "40")
+    assert "group eved" in machine.run(*as_user("nobody"), EVECTL, "--display", "side", "backlight", "5").stderr
+    wait(Path("/dev/input/eved-touchscreen-side").exists, "the second link")
+    assert evdev.InputDevice("/dev/input/eved-touchscreen").name == "eved touchscreen"
+
+
+def test_an_upgrade_keeps_configuration_and_calibration(machine):
+    assert touch_as_seen(machine, 100, 200) != pytest.approx((100, 200), abs=2)
+    calibrating = start_calibrating(machine)
+    tap_dots(machine)
+    assert calibrating.wait(60) == 0
+    calibration = Path("/var/lib/eved/calibration").read_text()
+    pids = {unit: machine.unit("MainPID", unit) for unit in ("eved", "eved@side")}
+
+    machine.must("dpkg", "-i", SHARE / "next.deb")
+    assert machine.must("dpkg-query", "-Wf", "${Version}", "eved").endswith("+next")
+    assert all(machine.unit("MainPID", unit) not in (pid, "0") for unit, pid in pids.items())
+    machine.wait_for_health()
+    assert touch_as_seen(machine, 100, 200) == pytest.approx((100, 200), abs=2)
+    assert Path("/var/lib/eved/calibration").read_text() == calibration
+    assert Path("/etc/eved/eved.conf").read_text() == CONFIG
+    assert machine.must(EVECTL, "--display", "side", "backlight") == "70"
+
+
+def test_a_purge_stops_every_panel_and_removes_their_state(machine):
+    machine.must("dpkg", "--purge", "eved")
+    assert "running" not in machine.must("systemctl", "list-units", "eved*")
+    assert list(Path("/var/lib").glob("eved*")) == list(Path("/etc/systemd/system").glob("**/eved*")) == []
+    assert machine.sim.state()["backlight"] == 0
