@@ -241,7 +241,7 @@ private:
         check_preset(chip.info().model->name);
         check_interrupt([&] {
             const auto rests = [&] {
-                chip.poll(false, true);
+                chip.poll({.touch = true});
                 return !wiring.interrupt->fired();
             };
             if (!comes_true(rests, 1s)) {
@@ -251,7 +251,7 @@ private:
                 std::array{opcode(Command::dlstart), clear_all, dl::Display{}.word(), opcode(Command::swap)});
             return comes_true([&] { return wiring.interrupt->fired(); }, 1s);
         });
-        check_touch(*chip.info().model, [&] { return !chip.poll(false, true).touch.fingers.empty(); });
+        check_touch(*chip.info().model, [&] { return !chip.poll({.touch = true}).touch->fingers.empty(); });
         // Last, because a garbled write can land anywhere.
         check("link", [&] { return try_speeds(chip.link(), *wiring.bus); });
         chip.stop_scan_out();

@@ -200,7 +200,7 @@ void Chip::show_directly(std::vector<std::uint32_t> list)
 
 void Chip::wait_for_swap()
 {
-    if (!link_.wait_until([&] { return poll(true, false).swapped; })) {
+    if (!link_.wait_until([&] { return poll({.swap = true}).swapped; })) {
         throw HardwareError("the chip does not scan out; check the panel's timings and panel.crystal");
     }
 }
@@ -225,38 +225,43 @@ void Chip::stop_scan_out()
     link_.write(Reg::pclk, 0);
 }
 
-Chip::Reading Chip::poll(bool with_swap, bool with_touch)
+Chip::Reading Chip::poll(Questions ask)
 {
     Exchange exchange = link_.exchange();
     std::uint8_t flags = 0;
-    if (wiring_.interrupt && with_touch) {
+    if (wiring_.interrupt && (ask.touch || ask.interrupt)) {
         exchange.read(Reg::int_flags, flags);
     }
-    std::uint16_t read_pointer = 0;
-    std::uint8_t swap = 0;
-    if (with_swap) {
-        exchange.read(Reg::cmd_read, read_pointer).read(Reg::dlswap, swap);
-    }
-    TouchSample touch = with_touch ? touch_.read(exchange) : TouchSample();
-    exchange.run();
-    // A bus with no chip on it reads as fingers in a corner.
-    if (!touch.fingers.empty()) {
-        require_answer();
-    }
-    const bool drained = with_swap && coprocessor_.note_read_pointer(read_pointer);
-    return {std::move(touch), drained, drained && (swap & 3U) == 0};
-}
-
-void Chip::check_health()
-{
     std::uint8_t id = 0;
     std::uint8_t pclk = 0;
+    if (ask.health) {
+        exchange.read(Reg::id, id).read(Reg::pclk, pclk);
+    }
     std::uint16_t read_pointer = 0;
-    link_.exchange().read(Reg::id, id).read(Reg::pclk, pclk).read(Reg::cmd_read, read_pointer).run();
-    if (id != running_id || pclk != clocks_.pclk) {
+    if (ask.swap || ask.health) {
+        exchange.read(Reg::cmd_read, read_pointer);
+    }
+    std::uint8_t swap = 0;
+    if (ask.swap) {
+        exchange.read(Reg::dlswap, swap);
+    }
+    Reading reading{};
+    if (!ask.touch) {
+        exchange.run();
+    }
+    if (ask.touch || (flags & touch_.interrupts()) != 0) {
+        reading.touch = touch_.read(exchange);
+    }
+    if (ask.health && (id != running_id || pclk != clocks_.pclk)) {
         throw HardwareError("the chip has reset itself or stopped answering; check its power supply and cable");
     }
-    coprocessor_.note_read_pointer(read_pointer);
+    // A bus with no chip on it reads as fingers in a corner.
+    if (reading.touch && !reading.touch->fingers.empty()) {
+        require_answer();
+    }
+    reading.drained = (ask.swap || ask.health) && coprocessor_.note_read_pointer(read_pointer);
+    reading.swapped = ask.swap && reading.drained && (swap & 3U) == 0;
+    return reading;
 }
 
 void Chip::require_answer() const
@@ -276,7 +281,7 @@ void Chip::recover_coprocessor()
         // Some faults stop the pixel clock.
         link_.write(Reg::pclk, clocks_.pclk);
     }
-    check_health();
+    poll({.health = true});
 }
 
 void Chip::set_backlight(std::uint32_t duty)

@@ -39,14 +39,18 @@ public:
     TagReader& tags() { return tags_; }
 
     struct Reading {
-        TouchSample touch;
+        std::optional<TouchSample> touch;
         bool drained; // the last list has left the FIFO
         bool swapped; // and no swap is pending
     };
-    // One bus call. Reading touch releases INT_N.
-    Reading poll(bool with_swap, bool with_touch);
-    // Throws if the chip has reset itself or gone.
-    void check_health();
+    struct Questions {
+        bool swap = false;
+        bool touch = false;     // asking for this or the next releases INT_N
+        bool interrupt = false; // touch, but only if INT_N is about that
+        bool health = false;    // throws if the chip has reset itself or gone
+    };
+    // One bus call, unless INT_N turns out to be about touch.
+    Reading poll(Questions ask);
     void recover_coprocessor();
 
     void set_backlight(std::uint32_t duty);

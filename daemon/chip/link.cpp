@@ -58,7 +58,18 @@ Exchange Link::exchange() const
     if (first_use_ == no_deadline) {
         first_use_ = Clock::now();
     }
-    return {bus_, model_};
+    Exchange next = held_ ? std::move(*held_) : Exchange(bus_, model_);
+    held_.reset();
+    return next;
+}
+
+void Link::write_piece(Exchange piece) const
+{
+    if (expects_poll_) {
+        held_.emplace(std::move(piece));
+    } else {
+        piece.run();
+    }
 }
 
 std::uint32_t Link::read(Reg reg) const
@@ -84,7 +95,10 @@ std::size_t Link::piece_bytes() const
     // On a slow bus, smaller pieces than this would be mostly addresses.
     constexpr std::size_t least = 124;
     const std::size_t in_two_ms = bus_.clock_hz() * bus_.lanes() / 8 / 500;
-    return std::min(std::max(in_two_ms, least), bus_.max_transfer() - address_bytes) / 4 * 4;
+    constexpr std::size_t poll_bytes = 6 * CallLimits::rounding;
+    const std::size_t room =
+        bus_.max_transfer() - (expects_poll_ && bus_.max_transfer() > 2 * poll_bytes ? poll_bytes : 0);
+    return std::min(std::max(in_two_ms, least), room - address_bytes) / 4 * 4;
 }
 
 double Link::seconds_per_byte() const

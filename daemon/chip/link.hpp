@@ -6,6 +6,7 @@
 #include "protocol/chips.hpp"
 
 #include <functional>
+#include <optional>
 
 namespace eve {
 
@@ -44,6 +45,7 @@ public:
     Link(Bus& bus, const Model& model, Pause pause) : bus_(bus), model_(model), pause_(std::move(pause)) {}
 
     const Model& model() const { return model_; }
+    // Starts with the piece that is held back, if there is one.
     Exchange exchange() const;
     // When the first exchange since the last call of this began, or no_deadline.
     Time take_first_use() const { return std::exchange(first_use_, no_deadline); }
@@ -55,6 +57,11 @@ public:
 
     // How much to move between pauses: one transfer, of about 2 ms at most. A multiple of 4.
     std::size_t piece_bytes() const;
+    // Runs the writes of such a piece, or holds them back.
+    void write_piece(Exchange piece) const;
+    // While a poll is about to be due, a piece leaves room for it and waits to share its call.
+    void expect_poll(bool soon) const { expects_poll_ = soon && bus_.kind() == BusKind::spi; }
+    bool holds_piece() const { return held_.has_value(); }
     double seconds_per_byte() const;
     void pause(Duration duration = {}) const { pause_(duration); }
     // Gives up, with false, at the limit.
@@ -64,6 +71,8 @@ private:
     Bus& bus_;
     const Model& model_;
     Pause pause_;
+    mutable bool expects_poll_ = false;
+    mutable std::optional<Exchange> held_;
     mutable Time first_use_ = no_deadline;
 };
 

@@ -89,6 +89,7 @@ TouchSample TouchEngine::read(Exchange& exchange)
 {
     TouchSample sample;
     if (!config_.enabled) {
+        exchange.run();
         return sample;
     }
     FirstRegisters first{};

@@ -46,6 +46,20 @@ void Presenter::redraw()
     }
 }
 
+void Presenter::note_change(Slot& slot)
+{
+    changed_ = true;
+    slot.expected = false;
+}
+
+// The picture is the same, but its client waits to hear of a swap.
+void Presenter::take_serial(Slot& slot)
+{
+    if (std::exchange(slot.ready->layer.serial, slot.wanted.serial) != slot.wanted.serial) {
+        note_change(slot);
+    }
+}
+
 void Presenter::advance_all()
 {
     for (Slot& slot : slots_) {
@@ -62,7 +76,7 @@ void Presenter::advance(Slot& slot)
         }
         if (slot.staging) {
             slot.set_ready((*std::exchange(slot.staging, std::nullopt)).resident());
-            changed_ = true;
+            note_change(slot);
         }
         if (slot.wanted.frame->raster) {
             advance_pixels(slot);
@@ -73,7 +87,7 @@ void Presenter::advance(Slot& slot)
             slot.phase = PixelPhase::resting;
         }
         if (slot.ready && slot.ready->layer.frame == slot.wanted.frame) {
-            changed_ |= std::exchange(slot.ready->layer.serial, slot.wanted.serial) != slot.wanted.serial;
+            take_serial(slot);
             return;
         }
         if (slot.wanted.frame->ram_bytes > 0 && (slot.waits_for_swap || repacking_)) {
@@ -179,9 +193,21 @@ BlockRef Presenter::fragment_of(Slot& slot)
     return block;
 }
 
+// Layers that animate draw when they hear of a swap. Sending the first one's frame at once would leave the others to
+// the list after, at half the rate, and the list is not needed until the chip's frame ends.
+bool Presenter::waits_for_others() const
+{
+    return Clock::now() < others_due_ && std::ranges::any_of(slots_, &Slot::expected);
+}
+
+Time Presenter::next_work() const
+{
+    return std::min(changed_ && !sent_ ? others_due_ : no_deadline, next_sharpening());
+}
+
 bool Presenter::compose()
 {
-    if (!changed_ || sent_) {
+    if (!changed_ || sent_ || waits_for_others()) {
         return false;
     }
     changed_ = false;
@@ -227,6 +253,12 @@ Plan Presenter::swapped()
             gone.push_back(layer.id);
         }
     }
+    for (Slot& slot : slots_) {
+        const auto shown = std::ranges::find(sent_->plan, slot.wanted.id, &PlannedLayer::id);
+        slot.expected = shown != sent_->plan.end() && slot.ready && slot.ready->layer == *shown &&
+                        std::ranges::find(on_screen_.plan, *shown) == on_screen_.plan.end();
+    }
+    others_due_ = Clock::now() + chip_.info().frame_period / 3;
     on_screen_ = *std::exchange(sent_, std::nullopt);
     on_screen_.fragments.clear();
     // The cache keeps a range's pages alive on the host too.

@@ -27,8 +27,8 @@ public:
     Plan swapped();
     // False if there is nothing to upload.
     bool upload_piece();
-    // When it will have something without any news.
-    Time next_upload() const;
+    // When compose() or upload_piece() will have work without any news.
+    Time next_work() const;
     bool has_pixel_layers() const;
 
     // After a CoprocessorError: the frame that failed when run alone.
@@ -41,7 +41,8 @@ private:
         PlannedLayer wanted;
         std::optional<Staging> staging;
         std::optional<Resident> ready;
-        bool behind = true; // has had no frame since it came, or since redraw()
+        bool expected = false; // has just been shown, so its next frame may be on the way
+        bool behind = true;    // has had no frame since it came, or since redraw()
         // About `ready`:
         bool composed = false;
         std::weak_ptr<Block> fragment; // its expanded words
@@ -69,6 +70,10 @@ private:
 
     void advance(Slot& slot);
     void advance_all();
+    void note_change(Slot& slot);
+    void take_serial(Slot& slot);
+    bool waits_for_others() const;
+    Time next_sharpening() const;
     void advance_pixels(Slot& slot);
     bool finish_pixel_phase(Slot& slot);
     bool begin_pixel_update(Slot& slot);
@@ -88,6 +93,7 @@ private:
     std::optional<Screen> sent_;
     Screen on_screen_;
     Bytes palette_;
+    Time others_due_;
     std::uint64_t lists_ = 0;
     std::uint64_t shortage_list_ = 0; // the last list sent before RAM_G ran short
     std::size_t upload_turn_ = 0;

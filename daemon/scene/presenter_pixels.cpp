@@ -38,7 +38,7 @@ void Presenter::advance_pixels(Slot& slot)
     }
     while (tried_measuring_ && finish_pixel_phase(slot)) {
         if (slot.surface && slot.ready && slot.ready->layer.frame == slot.wanted.frame) {
-            changed_ |= std::exchange(slot.ready->layer.serial, slot.wanted.serial) != slot.wanted.serial;
+            take_serial(slot);
             slot.phase = PixelPhase::resting;
             return;
         }
@@ -59,7 +59,7 @@ bool Presenter::finish_pixel_phase(Slot& slot)
             return on_screen_.number >= slot.awaited_list;
         case PixelPhase::updating:
             slot.set_ready(slot.surface->resident(slot.arriving, chip_.info()));
-            changed_ = true;
+            note_change(slot);
             slot.awaited_list = lists_ + 1;
             slot.phase = PixelPhase::awaiting_swap;
             break;
@@ -137,7 +137,7 @@ bool Presenter::send_pixels(Slot& slot)
     return true;
 }
 
-Time Presenter::next_upload() const
+Time Presenter::next_sharpening() const
 {
     Time next = no_deadline;
     for (const Slot& slot : slots_) {

@@ -151,7 +151,7 @@ void Staging::send_piece(Chip& chip)
             uploads_.pop_front();
         }
     }
-    exchange.run();
+    chip.link().write_piece(std::move(exchange));
 }
 
 } // namespace eve

@@ -169,7 +169,7 @@ bool Surface::send_step(Chip& chip)
             step.writes.pop_front();
         }
     }
-    exchange.run();
+    chip.link().write_piece(std::move(exchange));
     if (step.writes.empty()) {
         steps_.pop_front();
     }

@@ -64,6 +64,7 @@ public:
 
     void change(const std::function<void(Wishes&)>& edit) { mailbox_.change(edit); }
     const BusCounters& counters() const { return context_.counters; }
+    std::uint64_t wake_ups() const { return context_.wait_edges / 2; }
     const BusStamps& stamps() const { return context_.stamps; }
     // False if the thread has neither waited for work nor used the bus since the last call. Does not wake it.
     bool is_alive();

@@ -4,8 +4,11 @@ namespace eve {
 namespace {
 
 constexpr Duration touching_period = 10ms;
-constexpr Duration untouched_period = 20ms;
-constexpr Duration health_period = 520ms;
+constexpr Duration untouched_period = 25ms;
+// With the watchdog's ping, an idle eved wakes less than twice a second.
+constexpr Duration health_period = 560ms;
+// About one piece of an upload.
+constexpr Duration poll_lookahead = 1500us;
 constexpr Duration touch_start_time = 150ms;
 constexpr Duration longest_frame = 3s;
 constexpr int max_faults_in_a_row = 2;
@@ -56,7 +59,7 @@ void Driver::run()
         }
         try {
             if (!work()) {
-                const Time next_upload = power_ == PowerState::on ? presenter_->next_upload() : no_deadline;
+                const Time next_upload = power_ == PowerState::on ? presenter_->next_work() : no_deadline;
                 context_.wait(std::min({next_poll(), next_health_check_, next_upload}), interrupt_fd(), true);
                 pin_unwatched_since_ = Clock::now();
             }
@@ -122,13 +125,7 @@ void Driver::follow_power()
 bool Driver::work()
 {
     Wishes& wishes = context_.wishes;
-    if (Clock::now() >= next_health_check_) {
-        chip_.check_health();
-        next_health_check_ = Clock::now() + health_period;
-        // In case INT_N is not wired as configured.
-        next_touch_ = Clock::now();
-    }
-    poll_chip();
+    poll_chip(true);
     if (std::exchange(swap_seen_, false)) {
         finish_swap();
     }
@@ -154,7 +151,9 @@ bool Driver::present()
     if (presenter_->compose()) {
         swap_clock_.sent(Clock::now());
     }
+    chip_.link().expect_poll(next_touch_ < Clock::now() + poll_lookahead);
     const bool uploaded = presenter_->upload_piece();
+    chip_.link().expect_poll(false);
     if (const Time first_use = chip_.link().take_first_use();
         first_use != no_deadline && std::exchange(plan_is_new_, false)) {
         context_.stamps.first_byte = first_use;
@@ -217,20 +216,31 @@ Time Driver::next_poll() const
     return std::min({next_touch_, next_tag_, swap_clock_.next()});
 }
 
-void Driver::poll_chip()
+void Driver::poll_chip(bool between_jobs)
 {
     serve_tag_queries();
     const bool interrupted =
         std::exchange(interrupt_again_, false) || (wiring_.interrupt && wiring_.interrupt->fired());
     const Time now = Clock::now();
     const Time earliest_edge = std::exchange(pin_unwatched_since_, now);
-    if (!interrupted && now < next_touch_ && now < swap_clock_.next()) {
+    const Time swap_due = swap_clock_.next();
+    if (!interrupted && !chip_.link().holds_piece() && now < next_touch_ && now < swap_due &&
+        !(between_jobs && now >= next_health_check_)) {
         return;
     }
-    const Time swap_due = swap_clock_.next();
+    // What is nearly due goes along, which saves a call.
+    const Time soon = now + untouched_period / 2;
     const bool awaits_swap = swap_due != no_deadline;
-    const bool wants_touch = interrupted || now + untouched_period / 4 >= next_touch_;
-    const Chip::Reading reading = chip_.poll(awaits_swap && (interrupted || now >= swap_due), wants_touch);
+    const bool checks_health = between_jobs && soon >= next_health_check_;
+    if (checks_health) {
+        next_health_check_ = now + health_period;
+    }
+    // A health check reads touch too, in case INT_N is not wired as configured.
+    const Chip::Reading reading =
+        chip_.poll({.swap = awaits_swap && (interrupted || now >= swap_due),
+                    .touch = checks_health || soon >= next_touch_ || (interrupted && !awaits_swap),
+                    .interrupt = interrupted,
+                    .health = checks_health});
 
     if (reading.swapped) {
         swap_clock_.done(now);
@@ -245,11 +255,14 @@ void Driver::poll_chip()
         }
     }
     context_.counters.interrupts += interrupted ? 1 : 0;
-    if (interrupted && touch_ && touch_->fingers.empty() && !reading.touch.fingers.empty()) {
-        context_.stamps.touch_interrupt = earliest_edge;
+    if (reading.touch) {
+        if (touch_ && touch_->fingers.empty() && !reading.touch->fingers.empty()) {
+            context_.stamps.touch_interrupt = earliest_edge;
+        }
+        note_touch(chip_.info().model->capacitive ? *reading.touch : jitter_.apply(*reading.touch), now);
     }
-    if (wants_touch) {
-        note_touch(chip_.info().model->capacitive ? reading.touch : jitter_.apply(reading.touch), now);
+    if (reading.touch || interrupted) {
+        recheck_interrupt(now);
     }
 }
 
@@ -267,7 +280,11 @@ void Driver::note_touch(const TouchSample& sample, Time now)
     } else {
         next_touch_ = wiring_.interrupt || !config_.touch.enabled ? no_deadline : now + untouched_period;
     }
-    // A line that is low again gives no further edge. One that stays low is polled.
+}
+
+// A line that is low again gives no further edge. One that stays low is polled.
+void Driver::recheck_interrupt(Time now)
+{
     interrupt_again_ = wiring_.interrupt && wiring_.interrupt->fired();
     repeats_ = interrupt_again_ ? repeats_ + 1 : 0;
     if (interrupt_again_) {

@@ -27,7 +27,8 @@ private:
     void finish_swap();
     void recover(const CoprocessorError& error);
     void pause(Duration duration);
-    void poll_chip();
+    void poll_chip(bool between_jobs = false);
+    void recheck_interrupt(Time now);
     void serve_tag_queries();
     Time next_poll() const;
     int interrupt_fd() const;

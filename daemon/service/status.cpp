@@ -21,12 +21,14 @@ std::string_view describe_content(const Frame& frame)
 }
 
 // The one part that later versions may change.
-Json describe_for_bench(const Config& config, const BusStamps& stamps, const std::optional<Speeds>& speeds)
+Json describe_for_bench(const Config& config, const BusThread& bus, const std::optional<Speeds>& speeds)
 {
+    const BusStamps& stamps = bus.stamps();
     Json bench{
         {"pid", getpid()},
         {"bus_hz", config.chip.wiring.speed_hz * config.chip.wiring.lanes},
         {"has_interrupt", !config.chip.wiring.interrupt.empty()},
+        {"bus_wake_ups", bus.wake_ups()},
         {"first_byte_ns", stamps.first_byte.load().time_since_epoch() / 1ns},
         {"touch_interrupt_ns", stamps.touch_interrupt.load().time_since_epoch() / 1ns},
     };
@@ -107,7 +109,7 @@ std::string Display::status_json() const
              {"bus_bytes", bus_.counters().bytes.load()},
          }},
         {"layers", layers},
-        {"bench", describe_for_bench(config_, bus_.stamps(), speeds_)},
+        {"bench", describe_for_bench(config_, bus_, speeds_)},
     };
     return status.dump();
 }

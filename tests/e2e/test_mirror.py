@@ -199,6 +199,6 @@ def test_show_explains_a_bad_file(rig, name, keep, cause):
 def test_bench_counts_what_the_simulator_counts(rig):
     before = rig.sim.counters()["bytes"]
     row = rig.evectl("bench", "upload").stdout.splitlines()[-1]
-    kilobytes = float(row.split("holds")[1].split()[0])
+    kilobytes = float(row.split(" KB, ")[0].split()[-1])
     assert 700 < kilobytes < 714 and kilobytes == pytest.approx((rig.sim.counters()["bytes"] - before) / 5000, rel=0.01)
     assert "1225.0 KB, 175000 calls" in row

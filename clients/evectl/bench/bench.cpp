@@ -16,7 +16,7 @@ struct Work {
 // Memory comes first, before the others have made eved use any.
 constexpr auto all_works = std::to_array<Work>({
     {"memory", "Daemon, with the clients that run now", "12 MB", works::memory},
-    {"idle", "Idle", "2 wake-ups/s with INT_N, else 0.5 % of a core", works::idle},
+    {"idle", "Idle", "2/s with INT_N, else 0.5 %", works::idle},
     {"clock", "Clock tick over the dashboard", "128 B, 3 calls, 60 frames/s", works::clock_tick},
     {"both", "Both layers change", "800 B, 4 calls", works::both_layers},
     {"upload", "700 KB of noise uploaded", "98 % payload, 180 calls", works::upload},
@@ -62,7 +62,7 @@ void bench(const BenchOptions& options)
     if (start.layers > 0) {
         fmt::print("{} other layers are up, and what they send is counted too.\n", start.layers);
     }
-    constexpr std::string_view line = "{:<39} {:<6} {:<52} {:<30} {}\n";
+    constexpr std::string_view line = "{:<39} {:<6} {:<58} {:<30} {}\n";
     fmt::print("\n");
     fmt::print(line, "WORK", "", "MEASURED", "TARGET", "PLAIN BASELINE");
     for (const Work& work : all_works) {

@@ -49,15 +49,18 @@ Row idle(Meter& meter, const BenchOptions& /*options*/)
     constexpr auto time = 15s;
     eved::Layer layer = bench_layer();
     show(layer, dashboard_words(0));
-    const bool has_interrupt = meter.status().has_interrupt;
-    std::this_thread::sleep_for(100ms);
+    const Meter::Status first = meter.status();
+    std::this_thread::sleep_for(10ms);
     const Meter::Usage before = meter.usage();
     std::this_thread::sleep_for(time);
     const Meter::Usage after = meter.usage();
-    const double wake_ups = (after.wake_ups - before.wake_ups) / seconds_in(time);
+    const double bus_wake_ups = meter.status().bus_wake_ups - first.bus_wake_ups;
+    const double wake_ups = (after.other_sleeps - before.other_sleeps + bus_wake_ups) / seconds_in(time);
+    const double in_calls =
+        std::max(after.bus_thread_sleeps - before.bus_thread_sleeps - bus_wake_ups, 0.0) / seconds_in(time);
     const double percent = 100 * (after.processor_seconds - before.processor_seconds) / seconds_in(time);
-    return {fmt::format("{:.1f} wake-ups/s, {:.2f} % of a core", wake_ups, percent),
-            has_interrupt ? wake_ups <= 2 : percent <= 0.5};
+    return {fmt::format("{:.1f} wake-ups/s (+{:.1f} in bus calls), {:.2f} % of a core", wake_ups, in_calls, percent),
+            first.has_interrupt ? wake_ups <= 2 : percent <= 0.5};
 }
 
 Row memory(Meter& meter, const BenchOptions& /*options*/)

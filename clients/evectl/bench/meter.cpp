@@ -50,6 +50,7 @@ Meter::Status Meter::status()
     };
     Status status{json.at("counters").at("bus_bytes"),
                   json.at("counters").at("bus_calls"),
+                  bench.at("bus_wake_ups"),
                   bench.at("bus_hz"),
                   bench.at("has_interrupt"),
                   json.at("layers").size(),
@@ -70,7 +71,10 @@ Meter::Usage Meter::usage() const
     const std::filesystem::path process = fmt::format("/proc/{}", pid_);
     Usage usage{.resident_bytes = 1024 * field(process / "status", "VmRSS:")};
     for (const auto& thread : std::filesystem::directory_iterator(process / "task")) {
-        usage.wake_ups += field(thread.path() / "status", "voluntary_ctxt_switches:");
+        std::string name;
+        std::ifstream(thread.path() / "comm") >> name;
+        (name == "eved-bus" ? usage.bus_thread_sleeps : usage.other_sleeps) +=
+            field(thread.path() / "status", "voluntary_ctxt_switches:");
     }
     clockid_t clock = 0;
     timespec used{};

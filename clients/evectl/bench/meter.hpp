@@ -22,6 +22,7 @@ public:
     struct Status {
         double bytes;
         double calls;
+        double bus_wake_ups; // not counting the waits inside a call
         double bus_hz;
         bool has_interrupt;
         std::size_t layers;
@@ -33,7 +34,8 @@ public:
     };
     struct Usage {
         double processor_seconds = 0;
-        double wake_ups = 0;
+        double bus_thread_sleeps = 0;
+        double other_sleeps = 0;
         double resident_bytes = 0;
     };
 
