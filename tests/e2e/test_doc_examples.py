@@ -20,6 +20,7 @@ BLUE = (0, 56, 112)
 # Where the examples of each page and language are run, if not in this file.
 RUN_ELSEWHERE = {
     ("README.md", "sh"): "test_demo.py",
+    ("building.md", "sh"): "test_installation.py, and as root in tests/kernel/systemd_tests.py",
     ("python.md", "sh"): "test_python.py",
 }
 RUN_HERE = set()
@@ -145,14 +146,16 @@ def test_evesim_in_a_test(directory, sources=examples("simulator.md", "python"))
                          ids=lambda text: text.split("\n")[0].split("/")[-1])
 def test_configuration_files(host, text):
     name = re.match(r"(?:# /etc/(?:eved|systemd/system)/(\S+))?", text)[1] or "eved.conf"
+    if text.startswith("[Service]"):
+        name, text = "drop-in.service", text + "ExecStart=evectl status\n"
     (host.directory / "panels.d").mkdir()
     (host.directory / "eved.conf").write_text("panel.preset = mine\n")
-    (host.directory / name).write_text(re.sub(r"/usr/\S*bin/evectl", str(EVECTL), text))
+    (host.directory / name).write_text(text.replace("ExecStart=evectl", f"ExecStart={EVECTL}"))
     if name.endswith(".conf"):
         result = host.run(EVED, "--config", host.directory / "eved.conf", "--check")
     else:
         result = host.run("systemd-analyze", "verify", "--recursive-errors=no", host.directory / name)
-    assert result.returncode == 0, result.stderr
+    assert result.returncode == 0 and name not in result.stderr, result.stderr
 
 
 def test_no_example_is_left_out():
