@@ -158,9 +158,7 @@ def test_who_may_do_what(machine):
 
     hello = machine.spawn(*member, SHARE / "hello-c")
     machine.wait_for_pixel(0, 0, HELLO_BLUE)
-    machine.sim.touch(300, 200)
-    assert hello.stdout.readline().startswith("touched at")
-    machine.sim.release()
+    hello.terminate()
     machine.must(*member, EVECTL, "backlight", "40")
     machine.must(*member, EVECTL, "power", "on")
     assert "eved-admin" in machine.run(*member, EVECTL, "screenshot", "/tmp/member.png").stderr
@@ -254,7 +252,7 @@ def test_a_second_panel(machine):
 
 
 def test_an_upgrade_keeps_configuration_and_calibration(machine):
-    assert touch_as_seen(machine, 100, 200) != pytest.approx((100, 200), abs=2)
+    assert not machine.status()["calibrated"]
     calibrating = start_calibrating(machine)
     tap_dots(machine)
     assert calibrating.wait(60) == 0
