@@ -43,5 +43,5 @@ unpack() {
 bootstrap() {
     local mirror
     mirror=$(debian_mirror)
-    mmdebstrap --quiet --aptopt="$(apt_settings)" "${@:3}" "$1" "$2" "deb $mirror $1 main"
+    mmdebstrap --quiet --dpkgopt=force-unsafe-io --aptopt="$(apt_settings)" "${@:3}" "$1" "$2" "deb $mirror $1 main"
 }
