@@ -3,7 +3,7 @@
 # Usage: tools/emulate.sh BUILD_DIRECTORY MIRROR_DIRECTORY ARCHITECTURE
 set -euo pipefail
 build=$(realpath "$1")
-emulator=qemu-$(dpkg-architecture -a "$3" -q DEB_HOST_GNU_CPU 2>/dev/null)-static
+emulator=qemu-$(dpkg-architecture -a "$3" -q DEB_HOST_GNU_CPU 2>/dev/null)
 
 rm -rf "$2"
 mkdir -p "$2"
