@@ -7,6 +7,8 @@ inline constexpr const char* object = "/org/eved/Display1";
 inline constexpr const char* display_interface = "org.eved.Display1";
 inline constexpr const char* backlight_interface = "org.eved.Backlight1";
 inline constexpr const char* power_interface = "org.eved.Power1";
+inline constexpr const char* audio_interface = "org.eved.Audio1";
+inline constexpr const char* gpio_interface = "org.eved.Gpio1";
 inline constexpr const char* not_configured = "org.eved.Error.NotConfigured";
 
 } // namespace eve::dbus

@@ -12,7 +12,7 @@ namespace eve::wire {
 struct Event {
     Type type{};
     std::uint32_t serial = 0;
-    std::uint32_t value = 0; // the payload of `shown` and `visibility`
+    std::uint32_t value = 0; // the payload of any but a touch
     Touch touch{};
 };
 

@@ -46,4 +46,37 @@
       <arg name="inhibitors" type="a(ss)" direction="out"/>
     </method>
   </interface>
+  <interface name="org.eved.Audio1">
+    <property name="Volume" type="u" access="readwrite"/>
+    <method name="PlayEffect">
+      <arg name="effect" type="s" direction="in"/>
+      <arg name="note" type="u" direction="in"/>
+      <arg name="volume" type="u" direction="in"/>
+      <arg name="duration_ms" type="u" direction="in"/>
+    </method>
+    <method name="StopEffect"/>
+    <method name="ListEffects">
+      <arg name="effects" type="as" direction="out"/>
+    </method>
+    <signal name="EffectEnded">
+      <arg name="effect" type="s"/>
+      <arg name="ending" type="s"/>
+    </signal>
+  </interface>
+  <interface name="org.eved.Gpio1">
+    <method name="Get">
+      <arg name="pin" type="u" direction="in"/>
+      <arg name="high" type="b" direction="out"/>
+    </method>
+    <method name="Set">
+      <arg name="pin" type="u" direction="in"/>
+      <arg name="high" type="b" direction="in"/>
+    </method>
+    <method name="Release">
+      <arg name="pin" type="u" direction="in"/>
+    </method>
+    <method name="List">
+      <arg name="pins" type="a(ubbs)" direction="out"/>
+    </method>
+  </interface>
 </node>

@@ -10,7 +10,7 @@ inline constexpr std::uint32_t version = 1;
 inline constexpr const char* default_socket = "/run/eved/eved.sock";
 
 inline constexpr std::uint32_t max_batch_bytes = 8U << 20U;
-inline constexpr std::uint32_t max_request_bytes = 4096; // any other request's payload
+inline constexpr std::uint32_t max_request_bytes = 4096; // unless max_payload_bytes() says more
 inline constexpr std::uint32_t max_reply_bytes = 32U << 20U;
 inline constexpr std::uint32_t max_name_bytes = 64;
 inline constexpr std::uint32_t max_stride = 16384;
@@ -27,6 +27,13 @@ enum class Type : std::uint32_t {
     calibrate = 6,
     pixels = 7,
     commit = 8,
+    effect = 9,
+    samples = 10,
+    stop_sound = 11,
+    gpio = 12,
+    flash_info = 13,
+    flash_read = 14,
+    flash_write = 15,
     // Replies.
     welcome = 0x101,
     done = 0x102,
@@ -36,6 +43,8 @@ enum class Type : std::uint32_t {
     shown = 0x202,
     visibility = 0x203,
     touch = 0x204,
+    effect_ended = 0x205,
+    samples_ended = 0x206,
 };
 
 struct Header {
@@ -61,6 +70,7 @@ struct Welcome {
     std::uint32_t ram_bytes;
     std::uint32_t frame_period_us;
     std::uint32_t fingers;
+    std::uint32_t max_sample_rate;
 };
 
 enum class InputMode : std::uint32_t { shared = 0, pass = 1, exclusive = 2 };
@@ -109,7 +119,96 @@ struct Damage {
     std::int32_t height;
 };
 
-// Followed by what the request gives: Results, a Screenshot, or JSON.
+inline constexpr std::uint32_t full_volume = 100;
+inline constexpr std::uint32_t max_effect_ms = 60'000;
+
+// Followed by the effect's name.
+struct Effect {
+    std::uint32_t note;
+    std::uint32_t volume;
+    std::uint32_t duration_ms;
+};
+
+enum class SampleFormat : std::uint32_t { pcm8 = 0, ulaw = 1, adpcm = 2 };
+inline constexpr std::uint32_t lowest_rate = 8000;
+inline constexpr std::uint32_t highest_rate = 48000;
+
+// Followed by the samples. Only `flags` counts after the first of a stream.
+struct Samples {
+    static constexpr std::uint32_t first = 1;
+    static constexpr std::uint32_t last = 2;
+    static constexpr std::uint32_t loop = 4;
+
+    std::uint32_t flags;
+    SampleFormat format;
+    std::uint32_t rate;
+    std::uint32_t volume;
+};
+
+struct Played {
+    std::uint32_t playing;
+    std::uint32_t position_low;
+    std::uint32_t position_high;
+};
+
+// `stop_sound` has a sum of these.
+enum class SoundSource : std::uint32_t { effect = 1, samples = 2 };
+inline constexpr std::uint32_t all_sound_sources = 3;
+
+enum class SoundEnding : std::uint32_t { finished = 0, interrupted = 1, stopped = 2, failed = 3 };
+
+enum class PinMode : std::uint32_t { input = 0, low = 1, high = 2 };
+
+// Without `mode`, it only reads.
+struct Gpio {
+    std::uint32_t pin;
+    PinMode mode;
+};
+
+struct PinLevel {
+    std::uint32_t high;
+    std::uint32_t output;
+};
+
+inline constexpr std::uint32_t flash_sector_bytes = 4096;
+inline constexpr std::uint32_t max_flash_bytes = 256U << 10U; // in one request
+
+enum class FlashState : std::uint32_t { none = 0, basic = 1, full = 2 };
+
+// Followed by why the state is not `full`.
+struct FlashInfo {
+    std::uint32_t bytes;
+    FlashState state;
+};
+
+struct FlashRead {
+    std::uint32_t offset;
+    std::uint32_t size;
+};
+
+// Followed by the bytes.
+struct FlashWrite {
+    static constexpr std::uint32_t may_touch_blob = 1;
+
+    std::uint32_t offset;
+    std::uint32_t flags;
+};
+
+// Sectors.
+struct FlashWritten {
+    std::uint32_t written;
+    std::uint32_t unchanged;
+};
+
+constexpr std::uint32_t max_payload_bytes(Type type)
+{
+    if (type == Type::batch || type == Type::samples) {
+        return max_batch_bytes + (type == Type::samples ? sizeof(Samples) : 0);
+    }
+    return type == Type::flash_write ? max_flash_bytes + sizeof(FlashWrite) : max_request_bytes;
+}
+
+// Followed by what the request gives.
 struct Done {
     static constexpr std::uint32_t shown_follows = 1;
 

@@ -26,18 +26,17 @@ public:
     Daemon& operator=(const Daemon&) = delete;
     ~Daemon() { sd_bus_error_free(&error_); }
 
-    std::uint32_t brightness()
+    std::uint32_t percent(const char* interface, const char* property)
     {
         std::uint32_t percent = 0;
-        check(sd_bus_get_property_trivial(bus_.get(), name_.c_str(), object, backlight_interface, "Brightness", &error_,
-                                          'u', &percent));
+        check(sd_bus_get_property_trivial(bus_.get(), name_.c_str(), object, interface, property, &error_, 'u',
+                                          &percent));
         return percent;
     }
 
-    void set_brightness(std::uint32_t percent)
+    void set_percent(const char* interface, const char* property, std::uint32_t percent)
     {
-        check(sd_bus_set_property(bus_.get(), name_.c_str(), object, backlight_interface, "Brightness", &error_, "u",
-                                  percent));
+        check(sd_bus_set_property(bus_.get(), name_.c_str(), object, interface, property, &error_, "u", percent));
     }
 
     template <typename... Arguments>
@@ -104,13 +103,13 @@ private:
     sd_bus_error error_{};
 };
 
-std::uint16_t parse_percent(std::string_view text)
+std::uint16_t parse_percent(std::string_view text, std::string_view what = "brightness")
 {
     std::uint16_t value = 0;
     const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
     if (const std::string_view unit = eve::trim({end, text.end()});
         error != std::errc{} || !(unit.empty() || unit == "%")) {
-        throw std::runtime_error(fmt::format("\"{}\" is no brightness; give a whole number from 0 to 100", text));
+        throw std::runtime_error(fmt::format("\"{}\" is no {}; give a whole number from 0 to 100", text, what));
     }
     return value;
 }
@@ -120,7 +119,7 @@ std::uint16_t parse_percent(std::string_view text)
 void backlight(const DbusTarget& target, const std::optional<std::string>& percent)
 {
     if (!percent) {
-        fmt::print("{}\n", Daemon(target).brightness());
+        fmt::print("{}\n", Daemon(target).percent(backlight_interface, "Brightness"));
         return;
     }
     const std::string_view text = eve::trim(*percent);
@@ -128,7 +127,16 @@ void backlight(const DbusTarget& target, const std::optional<std::string>& perce
         const int size = parse_percent(text.substr(1));
         Daemon(target).call(backlight_interface, "Step", "i", text[0] == '+' ? size : -size);
     } else {
-        Daemon(target).set_brightness(parse_percent(text));
+        Daemon(target).set_percent(backlight_interface, "Brightness", parse_percent(text));
+    }
+}
+
+void volume(const DbusTarget& target, const std::optional<std::string>& percent)
+{
+    if (percent) {
+        Daemon(target).set_percent(audio_interface, "Volume", parse_percent(eve::trim(*percent), "volume"));
+    } else {
+        fmt::print("{}\n", Daemon(target).percent(audio_interface, "Volume"));
     }
 }
 

@@ -16,6 +16,7 @@ struct DbusTarget {
 
 // Without a value, these print the current one.
 void backlight(const DbusTarget& target, const std::optional<std::string>& percent);
+void volume(const DbusTarget& target, const std::optional<std::string>& percent);
 void power(const DbusTarget& target, const std::optional<std::string>& state);
 
 // Both hold until killed.

@@ -254,7 +254,7 @@ private:
         check_touch(*chip.info().model, [&] { return !chip.poll({.touch = true}).touch->fingers.empty(); });
         // Last, because a garbled write can land anywhere.
         check("link", [&] { return try_speeds(chip.link(), *wiring.bus); });
-        chip.stop_scan_out();
+        chip.stop();
         return {};
     }
 

@@ -1,4 +1,5 @@
 #include "clients/evectl/commands.hpp"
+#include "clients/evectl/devices/device_commands.hpp"
 #include "clients/evectl/layer_flags.hpp"
 #include "clients/evectl/picture_commands.hpp"
 #include "clients/run/run_command.hpp"
@@ -48,6 +49,9 @@ int run(int argc, char** argv)
     app.add_subcommand("backlight", "Print or set the brightness")
         ->callback([&] { backlight(dbus, value); })
         ->add_option("PERCENT", value, "0 to 100, or a step such as +10 or -10");
+    app.add_subcommand("volume", "Print or set the volume of all sound")
+        ->callback([&] { volume(dbus, value); })
+        ->add_option("PERCENT", value, "0 to 100");
     app.add_subcommand("power", "Print or set the power state")
         ->callback([&] { power(dbus, value); })
         ->add_option("STATE", value, "on, blank, standby, sleep or off");
@@ -109,6 +113,7 @@ int run(int argc, char** argv)
     const auto dashes = std::ranges::find(words, "--");
     const bool mirrors_program = dashes != words.end() && std::find(words.begin(), dashes, "mirror") != dashes;
     add_picture_commands(app, {mirrors_program ? dashes + 1 : words.end(), words.end()});
+    add_device_commands(app);
     add_run_command(app);
 
     CLI11_PARSE(app, mirrors_program ? static_cast<int>(dashes - words.begin()) : argc, argv);

@@ -1,4 +1,5 @@
 subdir('bench')
+subdir('devices')
 subdir('mirror')
 
 # What handles pixels, and so is optimised.
@@ -24,9 +25,10 @@ evectl = executable(
   'play.cpp',
   'status.cpp',
   'test_pattern.cpp',
+  device_sources,
   run_command_sources,
   link_with: evectl_pixels,
-  dependencies: [libeved_dep, daemon_dep, cli11_dep],
+  dependencies: [libeved_dep, daemon_dep, playback_dep, cli11_dep],
   # Nothing here is hot, and CLI11 and the JSON library are slow to optimise.
   override_options: ['optimization=0'],
   install: true,

@@ -1,13 +1,16 @@
 // The C functions. No exception leaves them.
-#include "clients/libeved/client.hpp"
+#include "clients/libeved/devices.hpp"
 
 #include <cstdlib>
 
 using eve::library::Failure;
 using eve::wire::Configure;
+using eve::wire::Samples;
 
 struct eved_client : eve::library::Client { // NOLINT(readability-identifier-naming): the C name
     using Client::Client;
+
+    eve::library::FlashDescription flash;
 };
 
 namespace {
@@ -25,6 +28,25 @@ eved_error guarded(const std::function<void()>& work)
         last_message = error.what();
         last_offset = failure ? failure->offset : -1;
         return failure ? failure->error : EVED_ERROR_SYSTEM;
+    }
+}
+
+eve::ByteView view(const void* data, size_t size)
+{
+    return {static_cast<const std::uint8_t*>(data), size};
+}
+
+eve::wire::Samples samples_request(std::uint32_t flags, eved_sample_format format, int rate, int volume)
+{
+    return {flags, static_cast<eve::wire::SampleFormat>(format), static_cast<std::uint32_t>(rate),
+            static_cast<std::uint32_t>(volume)};
+}
+
+template <typename T>
+void give(T* place, T value)
+{
+    if (place) {
+        *place = value;
     }
 }
 
@@ -93,7 +115,7 @@ eved_error eved_set_input_mode(eved_client* client, eved_input_mode mode)
 
 eved_error eved_submit(eved_client* client, const void* commands, size_t size)
 {
-    return guarded([&] { client->submit({static_cast<const std::uint8_t*>(commands), size}); });
+    return guarded([&] { client->submit(view(commands, size)); });
 }
 
 const eved_result* eved_get_results(const eved_client* client, size_t* count)
@@ -152,4 +174,82 @@ eved_error eved_status(eved_client* client, const char** json)
 eved_error eved_calibrate(eved_client* client, uint32_t timeout_ms)
 {
     return guarded([&] { client->ask(eve::wire::Type::calibrate, eve::bytes_of(eve::wire::Calibrate{timeout_ms})); });
+}
+
+eved_error eved_play_effect(eved_client* client, const char* effect, int note, int volume, int duration_ms)
+{
+    return guarded([&] {
+        play_effect(*client, effect ? effect : "",
+                    {static_cast<uint32_t>(note), static_cast<uint32_t>(volume), static_cast<uint32_t>(duration_ms)});
+    });
+}
+
+eved_error eved_stop_effect(eved_client* client)
+{
+    return guarded([&] { stop_sound(*client, eve::wire::SoundSource::effect); });
+}
+
+eved_error eved_play_samples(eved_client* client, eved_sample_format format, int rate, int volume, const void* samples,
+                             size_t size, int loop)
+{
+    const std::uint32_t flags = Samples::first | Samples::last | (loop != 0 ? Samples::loop : 0);
+    return guarded([&] { start_samples(*client, samples_request(flags, format, rate, volume), view(samples, size)); });
+}
+
+eved_error eved_start_stream(eved_client* client, eved_sample_format format, int rate, int volume)
+{
+    return guarded([&] { start_samples(*client, samples_request(Samples::first, format, rate, volume), {}); });
+}
+
+eved_error eved_write_stream(eved_client* client, const void* samples, size_t size, uint64_t* position)
+{
+    return guarded([&] { give(position, write_stream(*client, view(samples, size), false)); });
+}
+
+eved_error eved_end_stream(eved_client* client)
+{
+    return guarded([&] { write_stream(*client, {}, true); });
+}
+
+eved_error eved_stop_samples(eved_client* client)
+{
+    return guarded([&] { stop_sound(*client, eve::wire::SoundSource::samples); });
+}
+
+eved_error eved_set_gpio(eved_client* client, int pin, eved_gpio_mode mode)
+{
+    return guarded([&] { use_pin(*client, pin, static_cast<eve::wire::PinMode>(mode)); });
+}
+
+eved_error eved_get_gpio(eved_client* client, int pin, int* high)
+{
+    return guarded([&] { *high = use_pin(*client, pin, std::nullopt) ? 1 : 0; });
+}
+
+eved_error eved_get_flash(eved_client* client, const eved_flash** flash)
+{
+    *flash = nullptr;
+    return guarded([&] { *flash = &describe_flash(*client, client->flash); });
+}
+
+eved_error eved_read_flash(eved_client* client, uint32_t offset, void* data, size_t size)
+{
+    return guarded([&] { read_flash(*client, offset, {static_cast<std::uint8_t*>(data), size}); });
+}
+
+eved_error eved_write_flash(eved_client* client, uint32_t offset, const void* data, size_t size, int overwrite_blob,
+                            uint32_t* changed_sectors)
+{
+    return guarded([&] {
+        if (!data && size > 0) {
+            throw Failure(EVED_ERROR_INVALID, "the data is null; eved_erase_flash() erases");
+        }
+        give(changed_sectors, write_flash(*client, offset, view(data, size).data(), size, overwrite_blob != 0));
+    });
+}
+
+eved_error eved_erase_flash(eved_client* client, uint32_t offset, size_t size, int overwrite_blob,
+                            uint32_t* changed_sectors)
+{
+    return guarded([&] { give(changed_sectors, write_flash(*client, offset, nullptr, size, overwrite_blob != 0)); });
 }

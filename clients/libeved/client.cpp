@@ -51,6 +51,16 @@ Failure failure_in(const Message& refusal)
             offset == wire::no_offset ? -1 : static_cast<long>(offset)};
 }
 
+bool ends_sound(wire::Type type)
+{
+    return type == wire::Type::effect_ended || type == wire::Type::samples_ended;
+}
+
+std::size_t source_of(wire::Type ending)
+{
+    return ending == wire::Type::effect_ended ? 0 : 1;
+}
+
 Failure away()
 {
     return {EVED_ERROR_DISCONNECTED, "eved is away; the library reconnects, and then gives EVED_EVENT_RESET"};
@@ -97,7 +107,8 @@ void Client::welcomed(const Message& welcome)
                 static_cast<int>(info.height),
                 static_cast<int>(info.fingers),
                 info.ram_bytes,
-                info.frame_period_us};
+                info.frame_period_us,
+                static_cast<int>(info.max_sample_rate)};
     // eved closes such a connection when the chip appears.
     state_ = info.chip_id == wire::no_chip_id ? State::no_chip : State::ready;
 }
@@ -113,6 +124,11 @@ void Client::lose_connection()
     awaits_shown_ = false;
     pixels_shared_ = false;
     set_ticking(retry_timer_, true);
+    for (const wire::Type type : {wire::Type::effect_ended, wire::Type::samples_ended}) {
+        if (auto& [serial, playing] = sounds_.at(source_of(type)); std::exchange(playing, false)) {
+            events_.push({type, serial, static_cast<std::uint32_t>(wire::SoundEnding::failed)});
+        }
+    }
     for (auto& touch : touching_) {
         if (touch) {
             touch->phase = wire::Phase::cancel;
@@ -164,6 +180,9 @@ void Client::take_event(const Message& message)
     } else if (event.type == wire::Type::touch && event.touch.phase <= wire::Phase::cancel) {
         touching_.at(event.touch.finger % touching_.size()) =
             event.touch.phase <= wire::Phase::move ? std::optional(event.touch) : std::nullopt;
+    } else if (ends_sound(event.type)) {
+        auto& [serial, playing] = sounds_.at(source_of(event.type));
+        playing &= event.serial != serial;
     } else if (event.type != wire::Type::visibility) {
         return;
     }
@@ -287,10 +306,21 @@ void Client::commit(std::span<const eved_rect> damage)
     request(wire::Type::commit, damage.size_bytes() > wire::max_request_bytes ? ByteView() : contents_of(damage));
 }
 
-ByteView Client::ask(wire::Type type, ByteView payload)
+Bytes Client::request_now(wire::Type type, ByteView payload)
 {
     pump();
-    answer_ = request(type, payload);
+    return request(type, payload);
+}
+
+void Client::start_sound(wire::Type type, ByteView payload)
+{
+    request_now(type, payload);
+    sounds_.at(type == wire::Type::effect ? 0 : 1) = {serial_, true};
+}
+
+ByteView Client::ask(wire::Type type, ByteView payload)
+{
+    answer_ = request_now(type, payload);
     answer_.push_back(0);
     return answer_;
 }
@@ -341,7 +371,10 @@ bool Client::pop_event()
                       static_cast<int>(touch.current_tag),
                       static_cast<int>(touch.tracker),
                       static_cast<int>(touch.pressure)};
-        } else if (serial == newest_change_) {
+        } else if (ends_sound(type) && serial == sounds_.at(source_of(type)).first) {
+            event_.type = type == wire::Type::effect_ended ? EVED_EVENT_EFFECT_ENDED : EVED_EVENT_SAMPLES_ENDED;
+            event_.ending = static_cast<eved_ending>(std::min<std::uint32_t>(value, EVED_FAILED));
+        } else if (type == wire::Type::shown && serial == newest_change_) {
             event_.on_screen = value != 0 ? 1 : 0;
         } else {
             continue;

@@ -22,6 +22,9 @@ public:
     void submit(ByteView batch);
     const eved_pixels& create_pixels(int width, int height, eved_pixel_format format);
     void commit(std::span<const eved_rect> damage);
+    Bytes request_now(wire::Type type, ByteView payload);
+    // For a request whose sound will have an event when it ends.
+    void start_sound(wire::Type type, ByteView payload);
     // The answer is followed by a NUL, and lasts until the next one.
     ByteView ask(wire::Type type, ByteView payload = {});
     void wait_shown(int timeout_ms);
@@ -55,6 +58,8 @@ private:
     std::unique_ptr<PixelBuffer> pixels_;
     bool pixels_shared_ = false; // with this run of eved
     bool shows_pixels_ = false;
+    // By source: the request that started the latest sound, and whether that has yet to end.
+    std::array<std::pair<std::uint32_t, bool>, 2> sounds_{};
     std::uint32_t serial_ = 0;
     std::uint32_t newest_change_ = 0;
     bool awaits_shown_ = false;

@@ -48,6 +48,7 @@ typedef struct eved_display {
     int fingers;
     uint32_t ram_bytes;
     uint32_t frame_period_us;
+    int max_sample_rate; /* 48000, unless the bus is too slow for that */
 } eved_display;
 
 /* Lives as long as the client. May change at EVED_EVENT_RESET. */
@@ -119,7 +120,9 @@ typedef enum eved_event_type {
     EVED_EVENT_TOUCH_DOWN = 4,
     EVED_EVENT_TOUCH_MOVE = 5,
     EVED_EVENT_TOUCH_UP = 6,
-    EVED_EVENT_TOUCH_CANCEL = 7 /* the contact ends without the user meaning anything by it */
+    EVED_EVENT_TOUCH_CANCEL = 7, /* the contact ends without the user meaning anything by it */
+    EVED_EVENT_EFFECT_ENDED = 8, /* of this client's latest effect; see `ending` */
+    EVED_EVENT_SAMPLES_ENDED = 9 /* of its latest clip or stream */
 } eved_event_type;
 
 /* Treat values that you do not know as not visible. */
@@ -129,6 +132,13 @@ typedef enum eved_visibility {
     EVED_SUSPENDED = 2, /* higher layers need the chip, or this frame makes it fault */
     EVED_DARK = 3       /* the display is not on */
 } eved_visibility;
+
+typedef enum eved_ending {
+    EVED_FINISHED = 0,
+    EVED_INTERRUPTED = 1, /* by a newer sound */
+    EVED_STOPPED = 2,     /* by this client */
+    EVED_FAILED = 3       /* the chip or eved went away, or the layers leave no RAM_G for samples */
+} eved_ending;
 
 /* Later versions may add fields at the end. */
 typedef struct eved_event {
@@ -142,6 +152,7 @@ typedef struct eved_event {
     int current_tag; /* under it now */
     int tracker;     /* 0 to 65535, if CMD_TRACK follows `tag` */
     int pressure;    /* 1 to 255 on a resistive panel, else 0 */
+    eved_ending ending;
 } eved_event;
 
 /* The event is valid until the next call of this function. */
@@ -158,6 +169,54 @@ eved_error eved_status(eved_client* client, const char** json);
 /* Has eved show targets over all layers, and returns when the new calibration is stored. `timeout_ms` is for each tap.
  * Needs root or group eved-admin. */
 eved_error eved_calibrate(eved_client* client, uint32_t timeout_ms);
+
+/* Sound. The synthesizer and the sample player sound together, and each goes to the newest request of any client.
+ * A volume is from 0 to 100. Samples, and an effect that would never end, stop when their client goes. */
+
+/* `note` is a MIDI note from 21 to 108, or 0 for middle C. With a `duration_ms` of 0 the effect takes its own time,
+ * which for a tone is until it is stopped. */
+eved_error eved_play_effect(eved_client* client, const char* effect, int note, int volume, int duration_ms);
+eved_error eved_stop_effect(eved_client* client);
+
+typedef enum eved_sample_format {
+    EVED_SAMPLES_PCM8 = 0, /* signed */
+    EVED_SAMPLES_ULAW = 1,
+    EVED_SAMPLES_ADPCM = 2 /* IMA with no headers; the low half of each byte comes first */
+} eved_sample_format;
+
+/* Plays a mono clip of up to 8 MiB, at 8000 to the display's max_sample_rate samples a second. */
+eved_error eved_play_samples(eved_client* client, eved_sample_format format, int rate, int volume, const void* samples,
+                             size_t size, int loop);
+/* A stream is silent whenever it runs dry, and goes on until it is ended and has played out. */
+eved_error eved_start_stream(eved_client* client, eved_sample_format format, int rate, int volume);
+/* Waits while more than a second is queued. `position` may be null; it gets the samples heard so far, also for a `size`
+ * of 0. Gives EVED_ERROR_FAILED once the stream no longer plays. */
+eved_error eved_write_stream(eved_client* client, const void* samples, size_t size, uint64_t* position);
+eved_error eved_end_stream(eved_client* client);
+/* Stops a clip or a stream at once. */
+eved_error eved_stop_samples(eved_client* client);
+
+/* The chip's spare pins. A pin stays as it is set when the client goes. Setting one needs root or group eved-admin. */
+typedef enum eved_gpio_mode { EVED_GPIO_INPUT = 0, EVED_GPIO_LOW = 1, EVED_GPIO_HIGH = 2 } eved_gpio_mode;
+eved_error eved_set_gpio(eved_client* client, int pin, eved_gpio_mode mode);
+eved_error eved_get_gpio(eved_client* client, int pin, int* high);
+
+/* Later versions may add fields at the end. */
+typedef struct eved_flash {
+    uint32_t bytes;      /* 0 if there is no flash */
+    int full_speed;      /* layers can draw bitmaps from it */
+    const char* problem; /* or else why not, and the remedy */
+} eved_flash;
+
+/* Valid until the next call of this function. */
+eved_error eved_get_flash(eved_client* client, const eved_flash** flash);
+eved_error eved_read_flash(eved_client* client, uint32_t offset, void* data, size_t size);
+/* These take any offset and size, keep the bytes around, skip what is the same already, and verify the rest. The first
+ * 4096 bytes need `overwrite_blob`. `changed_sectors` may be null. They need root or group eved-admin. */
+eved_error eved_write_flash(eved_client* client, uint32_t offset, const void* data, size_t size, int overwrite_blob,
+                            uint32_t* changed_sectors);
+eved_error eved_erase_flash(eved_client* client, uint32_t offset, size_t size, int overwrite_blob,
+                            uint32_t* changed_sectors);
 
 #ifdef __cplusplus
 }

@@ -14,6 +14,7 @@ namespace eved {
 
 using Display = eved_display;
 using Event = eved_event;
+using Flash = eved_flash;
 using Pixels = eved_pixels;
 using Rect = eved_rect;
 using Result = eved_result;
@@ -135,6 +136,66 @@ public:
         check(eved_calibrate(client_.get(), static_cast<std::uint32_t>(milliseconds(for_each_tap))));
     }
 
+    bool play_effect(const std::string& effect, int note = 0, int volume = 100, Timeout duration = {})
+    {
+        return succeeded(eved_play_effect(client_.get(), effect.c_str(), note, volume, milliseconds(duration)));
+    }
+    bool stop_effect() { return succeeded(eved_stop_effect(client_.get())); }
+
+    bool play_samples(eved_sample_format format, int rate, Bytes samples, int volume = 100, bool loop = false)
+    {
+        return succeeded(
+            eved_play_samples(client_.get(), format, rate, volume, samples.data(), samples.size(), loop ? 1 : 0));
+    }
+    bool start_stream(eved_sample_format format, int rate, int volume = 100)
+    {
+        return succeeded(eved_start_stream(client_.get(), format, rate, volume));
+    }
+    // The samples heard so far, or nothing once the stream no longer plays.
+    std::optional<std::uint64_t> write_stream(Bytes samples)
+    {
+        std::uint64_t position = 0;
+        return streams(eved_write_stream(client_.get(), samples.data(), samples.size(), &position))
+                   ? std::optional(position)
+                   : std::nullopt;
+    }
+    bool end_stream() { return streams(eved_end_stream(client_.get())); }
+    bool stop_samples() { return succeeded(eved_stop_samples(client_.get())); }
+
+    void set_gpio(int pin, eved_gpio_mode mode) { check(eved_set_gpio(client_.get(), pin, mode)); }
+    bool gpio(int pin)
+    {
+        int high = 0;
+        check(eved_get_gpio(client_.get(), pin, &high));
+        return high != 0;
+    }
+
+    const Flash& flash()
+    {
+        const Flash* found = nullptr;
+        check(eved_get_flash(client_.get(), &found));
+        return *found;
+    }
+    std::vector<std::uint8_t> read_flash(std::uint32_t offset, std::size_t size)
+    {
+        std::vector<std::uint8_t> data(size);
+        check(eved_read_flash(client_.get(), offset, data.data(), size));
+        return data;
+    }
+    // Both return the sectors that changed.
+    std::uint32_t write_flash(std::uint32_t offset, Bytes data, bool overwrite_blob = false)
+    {
+        std::uint32_t changed = 0;
+        check(eved_write_flash(client_.get(), offset, data.data(), data.size(), overwrite_blob ? 1 : 0, &changed));
+        return changed;
+    }
+    std::uint32_t erase_flash(std::uint32_t offset, std::size_t size, bool overwrite_blob = false)
+    {
+        std::uint32_t changed = 0;
+        check(eved_erase_flash(client_.get(), offset, size, overwrite_blob ? 1 : 0, &changed));
+        return changed;
+    }
+
     eved_client* get() { return client_.get(); }
 
 private:
@@ -153,6 +214,8 @@ private:
         check(code);
         return true;
     }
+
+    static bool streams(eved_error code) { return code != EVED_ERROR_FAILED && succeeded(code); }
 
     static int milliseconds(Timeout timeout)
     {

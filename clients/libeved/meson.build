@@ -12,6 +12,7 @@ libeved = shared_library(
   'api.cpp',
   'channel.cpp',
   'client.cpp',
+  'devices.cpp',
   'pixel_buffer.cpp',
   dependencies: protocol_headers_dep,
   link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'libeved.map',
@@ -22,3 +23,5 @@ libeved = shared_library(
 import('pkgconfig').generate(libeved, description: 'Draw on an EVE display through eved')
 
 libeved_dep = declare_dependency(link_with: libeved, sources: batch_header, include_directories: '.')
+
+subdir('playback')

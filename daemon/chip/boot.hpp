@@ -15,6 +15,7 @@ struct BootHints {
     const Model* model = nullptr;
     bool crystal = true;
     std::optional<std::uint32_t> trim;
+    bool blob_hangs = false;
 };
 
 // Leaves the bus at its slow clock. Throws HardwareError.

@@ -39,18 +39,27 @@ Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pau
     : wiring_(wiring), config_(config), link_(*wiring.bus, boot_slowly(wiring, config, hints), std::move(pause)),
       clocks_(clocks_for(config.panel, link_.model())),
       info_{&link_.model(), config.panel.screen(), frame_period(config.panel, clocks_),
-            config.panel.orientation().transpose, layer_line_clocks(config.panel, clocks_, link_.model())}
+            config.panel.orientation().transpose, layer_line_clocks(config.panel, clocks_, link_.model())},
+      flash_(link_, coprocessor_, hints.blob_hangs)
 {
     check_fit(config.panel, link_.model());
     if (link_.model().ft80x() && config.wiring.lanes > 1) {
         throw HardwareError(fmt::format("the {} has no dual or quad SPI; set bus.lanes to 1", link_.model().name));
     }
+    if (config.amplifier.gpio >= pin_count(link_.model())) {
+        throw HardwareError(
+            fmt::format("the {} has GPIO 0 and 1 only; change audio.amplifier_gpio", link_.model().name));
+    }
+    switch_amplifier(false);
     const std::uint32_t nominal_hz = clocks_.system_mhz * 1'000'000;
     link_.write(Reg::frequency, hints.crystal ? nominal_hz : trim_oscillator(link_, nominal_hz, hints.trim));
     read_rom_fonts();
     write_timings();
     use_fast_bus();
     test_link();
+    // Sound leaves the rest a third of the bus.
+    info_.max_sample_rate = static_cast<std::uint32_t>(
+        std::clamp<double>(2 / link_.seconds_per_byte() / 3, wire::lowest_rate, wire::highest_rate));
     coprocessor_.start();
     set_up_coprocessor();
     touch_.start(coprocessor_);
@@ -66,6 +75,8 @@ Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pau
         wait_for_swap();
         tags_.learn_orientation();
     }
+    // By now the firmware has brought the audio output up to its middle level.
+    switch_amplifier(true);
 }
 
 void Chip::use_fast_bus()
@@ -116,6 +127,7 @@ void Chip::test_link()
 // What a coprocessor reset loses.
 void Chip::set_up_coprocessor()
 {
+    flash_.start();
     if (config_.panel.hsf_width != 0) {
         coprocessor_.send(std::array{opcode(Command::hsf), static_cast<std::uint32_t>(config_.panel.hsize)});
         coprocessor_.wait_idle();
@@ -138,6 +150,14 @@ void Chip::play(std::uint32_t sound)
 {
     link_.exchange().write(Reg::sound, sound).write(Reg::play, 1).run();
     link_.wait_until([&] { return link_.read(Reg::play) == 0; });
+}
+
+void Chip::switch_amplifier(bool on)
+{
+    if (const auto& [gpio, active_low] = config_.amplifier; gpio) {
+        const std::uint32_t pin = 1U << *gpio;
+        write_pins(link_, pin, {pin, on != active_low ? pin : 0});
+    }
 }
 
 void Chip::find_gradient_ramp()
@@ -307,11 +327,17 @@ Bytes Chip::screenshot()
     return rgb;
 }
 
-void Chip::suspend(HostCommand how)
+void Chip::stop()
 {
     stop_scan_out();
-    // Brings the audio output down gently; stopping its clock would pop.
+    switch_amplifier(false);
+    // Brings the audio output down gently; stopping its clock, or a reset, would pop.
     play(mute_sound);
+}
+
+void Chip::suspend(HostCommand how)
+{
+    stop();
     // So that only a finger pulls INT_N from now on.
     enable_interrupts(false);
     use_slow_bus();
@@ -332,6 +358,7 @@ void Chip::resume()
     use_fast_bus();
     enable_interrupts(true);
     play(unmute_sound);
+    switch_amplifier(true);
     start_scan_out();
 }
 

@@ -4,15 +4,25 @@
 #include "daemon/chip/boot.hpp"
 #include "daemon/chip/chip_info.hpp"
 #include "daemon/chip/coprocessor.hpp"
+#include "daemon/chip/flash.hpp"
+#include "daemon/chip/spare_pins.hpp"
 #include "daemon/chip/tag_reader.hpp"
 #include "daemon/chip/touch_engine.hpp"
 
 namespace eve {
 
+struct AmplifierConfig {
+    std::optional<int> gpio; // the chip's pin that enables it
+    bool active_low = false;
+
+    bool operator==(const AmplifierConfig&) const = default;
+};
+
 struct ChipConfig {
     WiringConfig wiring;
     Panel panel;
     TouchConfig touch;
+    AmplifierConfig amplifier;
 
     bool operator==(const ChipConfig&) const = default;
 };
@@ -36,6 +46,7 @@ public:
     const ChipInfo& info() const { return info_; }
     const Link& link() const { return link_; }
     Coprocessor& coprocessor() { return coprocessor_; }
+    Flash& flash() { return flash_; }
     TagReader& tags() { return tags_; }
 
     struct Reading {
@@ -60,7 +71,7 @@ public:
     void suspend(HostCommand how);
     void resume();
     // Both end this object's use. After power_down() only a new boot brings the chip back.
-    void stop_scan_out();
+    void stop();
     void power_down();
 
 private:
@@ -74,6 +85,8 @@ private:
     void find_gradient_ramp();
     void write_timings();
     void start_scan_out();
+    void stop_scan_out();
+    void switch_amplifier(bool on);
     void show_directly(std::vector<std::uint32_t> list);
     void wait_for_swap();
     void require_answer() const;
@@ -84,6 +97,7 @@ private:
     Clocks clocks_;
     ChipInfo info_;
     Coprocessor coprocessor_{link_};
+    Flash flash_;
     TouchEngine touch_{link_, config_.touch};
     TagReader tags_{link_, config_.panel.screen()};
     std::uint32_t duty_ = 0;

@@ -16,6 +16,7 @@ struct ChipInfo {
     bool scans_columns = false;      // the screen is turned by a quarter
     std::uint32_t line_clocks = 0;   // what the layers may use of a scan line
     std::uint32_t gradient_ramp = 0; // FT80x: where in ROM CMD_GRADIENT has its bitmap
+    std::uint32_t max_sample_rate = 0;
     std::uint32_t rom_fonts_address = 0;
     std::vector<FontMetrics> rom_fonts; // from font 16 on
 

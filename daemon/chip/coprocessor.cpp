@@ -43,9 +43,18 @@ void Coprocessor::send(std::span<const std::uint32_t> words)
     }
 }
 
-void Coprocessor::wait_idle()
+void Coprocessor::wait_idle(Duration patience)
 {
-    wait_for_room(fifo_capacity);
+    wait_for_room(fifo_capacity, patience);
+}
+
+std::uint32_t Coprocessor::ask(std::span<const std::uint32_t> words, Duration patience)
+{
+    send(words);
+    wait_idle(patience);
+    std::uint32_t result = 0;
+    link_.exchange().read(link_.model().ram_cmd() + (write_ - 4) % fifo_bytes, writable_bytes_of(result)).run();
+    return result;
 }
 
 void Coprocessor::send_writing(std::span<const std::uint32_t> words)
@@ -96,10 +105,10 @@ bool Coprocessor::moves_within(Duration limit)
         limit);
 }
 
-void Coprocessor::wait_for_room(std::uint32_t bytes)
+void Coprocessor::wait_for_room(std::uint32_t bytes, Duration patience)
 {
     while (room() < bytes) {
-        if (!moves_within(Link::patience)) {
+        if (!moves_within(patience)) {
             throw CoprocessorError(
                 fmt::format("the coprocessor stopped with {} bytes of commands left", fifo_capacity - room()));
         }
@@ -137,11 +146,10 @@ void Coprocessor::throw_fault() const
 void Coprocessor::reset()
 {
     const Model& model = link_.model();
-    // On BT81x the reset loses the firmware's patches, and may detach the flash.
+    // On BT81x the reset loses the firmware's patches.
     std::uint16_t patches = 0;
-    std::uint8_t flash_state = 0;
     if (model.has(Reg::copro_patch_ptr)) {
-        link_.exchange().read(Reg::copro_patch_ptr, patches).read(Reg::flash_status, flash_state).run();
+        link_.exchange().read(Reg::copro_patch_ptr, patches).run();
     }
     link_.write(Reg::cpureset, 1);
     std::this_thread::sleep_for(20ms);
@@ -164,20 +172,6 @@ void Coprocessor::reset()
     if (!moves_within(50ms)) {
         throw HardwareError("the coprocessor does not start again; check the power supply");
     }
-    restore_flash(flash_state);
-}
-
-void Coprocessor::restore_flash(std::uint32_t state)
-{
-    constexpr std::uint32_t basic = 2;
-    constexpr std::uint32_t full = 3;
-    if (state >= basic && link_.read(Reg::flash_status) < basic) {
-        send(std::array{opcode(Command::flashattach)});
-    }
-    if (state == full) {
-        send(std::array{opcode(Command::flashfast), 0U});
-    }
-    wait_idle();
 }
 
 } // namespace eve

@@ -19,7 +19,10 @@ public:
     void start();
     // Returns once all is queued. Asks the chip for room only when what it last reported is used up.
     void send(std::span<const std::uint32_t> words);
-    void wait_idle();
+    // `patience` is for each command.
+    void wait_idle(Duration patience = Link::patience);
+    // Returns the result in the last word.
+    std::uint32_t ask(std::span<const std::uint32_t> words, Duration patience = Link::patience);
     // For commands that write to RAM_G. finish_writing() must come before the host's own writes there.
     void send_writing(std::span<const std::uint32_t> words);
     void finish_writing();
@@ -29,15 +32,14 @@ public:
     Duration time(std::span<const std::uint32_t> words);
     // Takes a value just read from REG_CMD_READ, and says whether the last list has been carried out.
     bool note_read_pointer(std::uint16_t value);
-    // RAM_G and the list on screen survive.
+    // RAM_G and the list on screen survive, but the flash may detach.
     void reset();
 
 private:
     std::uint32_t room() const { return fifo_capacity - (write_ - read_) % fifo_bytes; }
     Exchange write_ring(ByteView piece) const;
-    void restore_flash(std::uint32_t state);
     bool moves_within(Duration limit);
-    void wait_for_room(std::uint32_t bytes);
+    void wait_for_room(std::uint32_t bytes, Duration patience = Link::patience);
     [[noreturn]] void throw_fault() const;
 
     const Link& link_;

@@ -78,6 +78,7 @@ struct Frame {
     Bytes palette;                         // FT80x's RAM_PAL, if the frame reads it
     std::uint32_t list_words = 0;          // the most that the commands expand to
     std::uint32_t ram_bytes = 0;
+    bool reads_flash = false;
     bool has_tags = false; // in a `pass` layer: tags that could not be masked
 
     bool operator==(const Frame&) const = default;

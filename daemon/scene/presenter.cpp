@@ -130,6 +130,27 @@ void Presenter::make_room(Slot& slot)
     }
 }
 
+BlockRef Presenter::lend(std::uint32_t least, std::uint32_t most)
+{
+    std::uint32_t spare = cache_.capacity();
+    for (const Slot& slot : slots_) {
+        spare = slot.shortages > 0 ? 0 : spare - std::min(spare, slot.wanted.frame->ram_bytes);
+    }
+    for (std::uint32_t size = std::min(most, spare); size >= least; size /= 2) {
+        if (BlockRef block = cache_.allocate(0, size)) {
+            chip_.coprocessor().finish_writing();
+            return block;
+        }
+    }
+    changed_ |= on_screen_.has_patches;
+    return nullptr;
+}
+
+bool Presenter::wants_loans_back() const
+{
+    return std::ranges::any_of(slots_, [](const Slot& slot) { return slot.shortages > 1; });
+}
+
 bool Presenter::upload_piece()
 {
     if (measure_speeds()) {
@@ -202,12 +223,20 @@ bool Presenter::waits_for_others() const
 
 Time Presenter::next_work() const
 {
-    return std::min(changed_ && !sent_ ? others_due_ : no_deadline, next_sharpening());
+    return std::min({changed_ && !sent_ ? others_due_ : no_deadline, next_sharpening(), flash_cache_due()});
+}
+
+Time Presenter::flash_cache_due() const
+{
+    const auto reads_flash = [](const Slot& slot) { return slot.ready && slot.ready->layer.frame->reads_flash; };
+    return !sent_ && std::ranges::any_of(slots_, reads_flash) ? chip_.flash().cache_due() : no_deadline;
 }
 
 bool Presenter::compose()
 {
-    if (!changed_ || sent_ || waits_for_others()) {
+    if (Clock::now() >= flash_cache_due()) {
+        chip_.flash().clear_cache();
+    } else if (!changed_ || sent_ || waits_for_others()) {
         return false;
     }
     changed_ = false;
@@ -222,6 +251,9 @@ bool Presenter::compose()
         }
         screen.plan.push_back(slot.ready->layer);
         screen.blocks.insert(screen.blocks.end(), slot.ready->blocks.begin(), slot.ready->blocks.end());
+        if (slot.ready->layer.frame->reads_flash) {
+            chip_.flash().note_drawn_from();
+        }
         screen.has_patches |= slot.ready->layer.frame->raster && slot.ready->blocks.size() > 1;
         if (BlockRef fragment = fragment_of(slot)) {
             layers.push_back({opcode(Command::append), fragment->address, slot.fragment_bytes});

@@ -31,6 +31,10 @@ public:
     Time next_work() const;
     bool has_pixel_layers() const;
 
+    // RAM_G that the layers do not need, from `least` to `most` bytes. Null if there is none now.
+    BlockRef lend(std::uint32_t least, std::uint32_t most);
+    bool wants_loans_back() const;
+
     // After a CoprocessorError: the frame that failed when run alone.
     const std::optional<PlannedLayer>& culprit() const { return on_trial_; }
 
@@ -73,6 +77,7 @@ private:
     void note_change(Slot& slot);
     void take_serial(Slot& slot);
     bool waits_for_others() const;
+    Time flash_cache_due() const;
     Time next_sharpening() const;
     void advance_pixels(Slot& slot);
     bool finish_pixel_phase(Slot& slot);

@@ -57,7 +57,7 @@ const Layer* Scene::blame(const PlannedLayer& culprit)
     return layer;
 }
 
-Plan Scene::plan(const ChipInfo& chip, bool screen_lit)
+Plan Scene::plan(const ChipInfo& chip, bool screen_lit, bool flash_is_fast)
 {
     Plan plan;
     Budget budget(chip);
@@ -66,7 +66,8 @@ Plan Scene::plan(const ChipInfo& chip, bool screen_lit)
         auto visibility = screen_lit ? wire::Visibility::visible : wire::Visibility::dark;
         if (!content.visible) {
             visibility = wire::Visibility::hidden;
-        } else if (content.frame && (layer.faulty_frame || !budget.admit(*content.frame))) {
+        } else if (content.frame && (layer.faulty_frame || (content.frame->reads_flash && !flash_is_fast) ||
+                                     !budget.admit(*content.frame))) {
             visibility = wire::Visibility::suspended;
         } else if (content.frame) {
             plan.push_back({layer.id, content.frame, content.serial});

@@ -44,7 +44,7 @@ public:
     const Layer* blame(const PlannedLayer& culprit);
 
     // Also tells clients whose visibility changes.
-    Plan plan(const ChipInfo& chip, bool screen_lit);
+    Plan plan(const ChipInfo& chip, bool screen_lit, bool flash_is_fast);
     void presented(Plan screen);
 
     // Layers that cannot be seen get their "shown" too, so that their clients neither hang nor spin.

@@ -2,8 +2,12 @@
 #pragma once
 
 #include "daemon/chip/chip_info.hpp"
+#include "daemon/client/flash_reader.hpp"
+#include "daemon/client/refusal.hpp"
 #include "daemon/pixels/raster.hpp"
 #include "daemon/scene/scene.hpp"
+
+#include <variant>
 
 namespace eve {
 
@@ -11,6 +15,17 @@ struct Picture {
     Size size;
     Bytes rgb;           // empty if it could not be taken
     std::string problem; // then: why
+};
+
+// What one connection has of sound, pins and flash. Its sounds end with it.
+class DeviceClient {
+public:
+    using Outcome = std::variant<Bytes, Refusal>;
+    using Answer = std::function<void(Outcome)>;
+
+    virtual ~DeviceClient() = default;
+    // False for a request of another type. Answers now or later, or throws a Refusal.
+    virtual bool handle(const wire::Header& header, ByteView payload, const Answer& answer) = 0;
 };
 
 class Backend {
@@ -27,6 +42,10 @@ public:
     virtual LayerId add_layer(LayerOwner owner) = 0;
     virtual void update_layer(LayerId id, LayerContent content) = 0;
     virtual void remove_layer(LayerId id) = 0;
+
+    virtual std::shared_ptr<FlashReader> flash() const = 0;
+    virtual std::unique_ptr<DeviceClient> device_client(bool is_admin,
+                                                        std::function<void(const wire::Event&)> notify) = 0;
 
     virtual void take_screenshot(std::function<void(Picture)> done) = 0;
     // `done` gets what went wrong, or nothing. Dropping the handle cancels the run. Throws a Refusal if it cannot

@@ -15,6 +15,7 @@
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/thread_pool.hpp>
 #include <boost/asio/write.hpp>
+#include <poll.h>
 
 namespace eve {
 namespace {
@@ -144,6 +145,7 @@ private:
             welcome.ram_bytes = chip_->model->ram_bytes;
             welcome.frame_period_us = static_cast<std::uint32_t>(chip_->frame_period / 1us);
             welcome.fingers = backend_.fingers();
+            welcome.max_sample_rate = chip_->max_sample_rate;
         }
         co_await send(wire::encode(wire::Type::welcome, hello.header.serial, bytes_of(welcome)));
     }
@@ -154,7 +156,7 @@ private:
             refuse(wire::Error::malformed, "a connection starts with one hello; this message has type {:#x}",
                    static_cast<unsigned>(header.type));
         }
-        const std::uint32_t most = header.type == wire::Type::batch ? wire::max_batch_bytes : wire::max_request_bytes;
+        const std::uint32_t most = wire::max_payload_bytes(header.type);
         if (header.payload_bytes > most) {
             refuse(wire::Error::limit, "a message of {} bytes is over the limit of {}; split it", header.payload_bytes,
                    most);
@@ -211,8 +213,7 @@ private:
                 append(payload, bytes_of(wire::Done{}));
                 append(payload, contents_of(backend_.status_json()));
             } else {
-                refuse(wire::Error::unsupported, "this eved does not know requests of type {:#x}; upgrade it",
-                       static_cast<unsigned>(request.header.type));
+                payload = co_await use_device(request);
             }
             co_return wire::encode(wire::Type::done, serial, payload);
         } catch (const Refusal& refusal) {
@@ -343,6 +344,43 @@ private:
         }
     }
 
+    awaitable<Bytes> use_device(const Request& request)
+    {
+        if (!devices_ && !left_) {
+            devices_ = backend_.device_client(peer_.is_admin, [this](const wire::Event& event) { notify(event); });
+        }
+        const auto outcome = std::make_shared<std::optional<DeviceClient::Outcome>>();
+        if (!devices_ || !devices_->handle(request.header, request.payload, filler(outcome))) {
+            refuse(wire::Error::unsupported, "this eved does not know requests of type {:#x}; upgrade it",
+                   static_cast<unsigned>(request.header.type));
+        }
+        if (!*outcome) {
+            close_on_hang_up();
+        }
+        while (!*outcome && socket_.is_open()) {
+            co_await wait_for_change();
+        }
+        if (const auto* refusal = *outcome ? std::get_if<Refusal>(&**outcome) : nullptr) {
+            throw *refusal;
+        }
+        Bytes reply;
+        append(reply, bytes_of(wire::Done{}));
+        append(reply, *outcome ? std::get<Bytes>(**outcome) : Bytes());
+        co_return reply;
+    }
+
+    // While a reply is held back nothing reads the socket, and a dead client's stream would play on.
+    void close_on_hang_up()
+    {
+        socket_.async_wait(asio::socket_base::wait_read,
+                           [self = shared_from_this()](boost::system::error_code cancelled) {
+                               pollfd watch{self->socket_.native_handle(), 0, 0};
+                               if (!cancelled && poll(&watch, 1, 0) > 0) {
+                                   self->close();
+                               }
+                           });
+    }
+
     awaitable<Bytes> take_screenshot()
     {
         require_admin("screenshots are");
@@ -414,6 +452,7 @@ private:
     void leave_scene()
     {
         left_ = true;
+        devices_.reset();
         if (layer_id_) {
             backend_.remove_layer(*std::exchange(layer_id_, std::nullopt));
         }
@@ -438,6 +477,7 @@ private:
     bool in_sight_ = true;
     std::vector<wire::Touch> strokes_;
     std::uint64_t jobs_ = 0;
+    std::unique_ptr<DeviceClient> devices_;
     std::optional<ClientLayer> layer_;
     std::optional<asio::thread_pool> worker_;
 };

@@ -95,7 +95,7 @@ void BusThread::drive(BootHints& hints)
     Wiring wiring = open_wiring(config->wiring, context_.counters);
     while (goes_on()) {
         Driver(wiring, *config, hints, context_).run();
-        while (goes_on() && wishes.power == PowerState::off) {
+        while (goes_on() && wishes.power == PowerState::off && !wishes.need_chip()) {
             context_.turn_down_requests("the display is off; turn it on first");
             context_.wait(no_deadline, -1, true);
             context_.collect();
@@ -107,6 +107,14 @@ void BusThread::idle(Time until, const std::string& reason)
 {
     for (context_.collect(); !context_.wishes.stop && Clock::now() < until; context_.collect()) {
         context_.turn_down_requests(reason);
+        for (const auto& job : std::exchange(context_.wishes.jobs, {})) {
+            job->done(reason);
+        }
+        for (const std::uint64_t id : {context_.wishes.sound.effect.id, context_.wishes.sound.playback.id}) {
+            if (id != 0) {
+                context_.report(&BusListener::sound_ended, id, wire::SoundEnding::failed);
+            }
+        }
         context_.wait(until, -1, true);
     }
 }

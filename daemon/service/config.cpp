@@ -29,6 +29,27 @@ Uinput uinput_mode(const Setting& setting)
     return setting.boolean() ? Uinput::yes : Uinput::no;
 }
 
+const SoundEffect* touch_click(const Setting& setting)
+{
+    if (const SoundEffect* effect = find_effect(lower_case(setting.value))) {
+        return effect;
+    }
+    try {
+        return !gpio_line(setting).empty() && setting.boolean() ? find_effect("click") : nullptr;
+    } catch (const ConfigError&) {
+        setting.fail("it is neither yes, no nor an effect; evectl effect lists them");
+    }
+}
+
+void check_amplifier(const ChipConfig& chip)
+{
+    const std::optional<int>& pin = chip.amplifier.gpio;
+    if (pin && (pin == chip.touch.reset_gpio || (chip.wiring.lanes == 4 && *pin < 2))) {
+        throw ConfigError(fmt::format("audio.amplifier_gpio is {}, which {} uses; choose another pin", *pin,
+                                      pin == chip.touch.reset_gpio ? "touch.reset_gpio" : "quad SPI"));
+    }
+}
+
 constexpr Duration longest_idle = 24h * 30;
 
 std::vector<std::uint32_t> read_patch(const Setting& setting)
@@ -64,6 +85,13 @@ const std::map<std::string, Apply>& keys()
         {"gpio.power_down", [](C c, S s) { c.chip.wiring.power_down = gpio_line(s); }},
         {"gpio.interrupt", [](C c, S s) { c.chip.wiring.interrupt = gpio_line(s); }},
         {"gpio.chip_select", [](C c, S s) { c.chip.wiring.chip_select = gpio_line(s); }},
+        {"audio.volume", [](C c, S s) { c.audio.first_volume = s.integer(0, wire::full_volume); }},
+        {"audio.touch_click", [](C c, S s) { c.audio.touch_click = touch_click(s); }},
+        {"audio.amplifier_gpio",
+         [](C c, S s) {
+             c.chip.amplifier.gpio = gpio_line(s).empty() ? std::nullopt : std::optional(s.integer(0, 3));
+         }},
+        {"audio.amplifier_active", [](C c, S s) { c.chip.amplifier.active_low = s.choice({"high", "low"}) == 1; }},
         {"pixels.lossy", [](C c, S s) { c.pixels.lossy = s.boolean(); }},
         {"pixels.reduce", [](C c, S s) { c.pixels.reduce = static_cast<Reduction>(s.choice({"colors", "size"})); }},
         {"touch.enabled", [](C c, S s) { c.chip.touch.enabled = s.boolean(); }},
@@ -166,6 +194,7 @@ Config load_config(const ConfigSources& sources)
     }
     config.chip.panel = make_panel(for_panel, sources.main_file());
     complete(config.chip.wiring);
+    check_amplifier(config.chip);
     if (!config.chip.touch.enabled) {
         config.touch_source.clear();
     }

@@ -1,6 +1,7 @@
 // The settings, checked. docs/configuration.md lists them.
 #pragma once
 
+#include "daemon/audio/mixer.hpp"
 #include "daemon/chip/chip.hpp"
 #include "daemon/input/contacts.hpp"
 #include "daemon/pixels/raster.hpp"
@@ -20,6 +21,7 @@ struct Config {
     std::string touch_source; // an evdev node, in place of the chip's touch engine
     PowerConfig power;
     PixelConfig pixels;
+    AudioConfig audio;
     DisplayName display;
     std::string socket = display.socket();
     std::string state_dir = display.state_dir();

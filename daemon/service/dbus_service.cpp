@@ -47,7 +47,7 @@ constexpr std::array properties{
 } // namespace
 
 DbusService::DbusService(EventLoop& loop, bool session_bus, Display& display)
-    : display_(display),
+    : display_(display), devices_(display.devices(), connection_),
       connection_(std::make_shared<DbusConnection>(loop, session_bus, display.config().display.bus_name(),
                                                    [this](sd_bus* bus) { add_objects(bus); }))
 {
@@ -59,6 +59,7 @@ DbusService::DbusService(EventLoop& loop, bool session_bus, Display& display)
 // The bus's policy decides who may call and set, so nothing here asks for a privilege.
 void DbusService::add_objects(sd_bus* bus)
 {
+    devices_.add_objects(bus);
     logind_.reset();
     while (!holders_.empty()) {
         drop_holder(std::string(holders_.begin()->first));
@@ -117,6 +118,7 @@ void DbusService::add_objects(sd_bus* bus)
 
 void DbusService::announce_changes()
 {
+    devices_.announce_changes();
     for (std::size_t i = 0; i < properties.size(); ++i) {
         const Property& property = properties.at(i);
         const Value value = property.read(display_);

@@ -1,7 +1,7 @@
 // The object /org/eved/Display1. docs/dbus.md describes it.
 #pragma once
 
-#include "daemon/service/dbus_connection.hpp"
+#include "daemon/service/dbus_devices.hpp"
 #include "daemon/service/display.hpp"
 #include "daemon/service/logind.hpp"
 
@@ -44,6 +44,7 @@ private:
     std::map<std::string, CHandle<sd_bus_track, sd_bus_track_unref>> holders_; // by unique name
     std::optional<LogindWatch> logind_;
     std::vector<Value> announced_;
+    DbusDevices devices_;
     std::shared_ptr<DbusConnection> connection_;
 };
 

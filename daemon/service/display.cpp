@@ -1,6 +1,7 @@
 #include "daemon/service/display.hpp"
 
 #include "daemon/base/log.hpp"
+#include "daemon/service/device_requests.hpp"
 
 namespace eve {
 namespace {
@@ -13,10 +14,21 @@ constexpr Duration unseen_period = 100ms;
 Display::Display(EventLoop& loop, Config config, Observers observers)
     : config_(std::move(config)), observers_(std::move(observers)), unseen_timer_(loop),
       store_(loop, config_.state_dir), power_(loop, store_, config_.power, [this] { power_changed(); }),
-      touch_(loop, config_, store_, scene_, power_,
-             [this](std::uint64_t query, Point point) {
-                 bus_.change([&](Wishes& wishes) { wishes.tag_queries.push_back({query, point}); });
-             }),
+      devices_(
+          loop, config_, store_, *this,
+          [this](ChipJob job) {
+              bus_.change([&](Wishes& wishes) { wishes.jobs.push_back(std::make_shared<ChipJob>(std::move(job))); });
+          },
+          [this] {
+              publish();
+              observers_.changed();
+          }),
+      touch_(
+          loop, config_, store_, scene_, power_,
+          [this](std::uint64_t query, Point point) {
+              bus_.change([&](Wishes& wishes) { wishes.tag_queries.push_back({query, point}); });
+          },
+          [this] { devices_.click(); }),
       bus_(loop, *this, config_.chip)
 {
 }
@@ -33,7 +45,10 @@ void Display::reconfigure(Config config)
     config.uinput = config.uinput == Uinput::yes ? Uinput::automatic : config.uinput;
     touch_.release_all(config.chip == config_.chip);
     if (config.chip != config_.chip) {
-        bus_.change([&](Wishes& wishes) { wishes.config = std::make_shared<const ChipConfig>(config.chip); });
+        bus_.change([&](Wishes& wishes) {
+            wishes.config = std::make_shared<const ChipConfig>(config.chip);
+            wishes.pins = {};
+        });
     }
     config_ = std::move(config);
     power_.change([&](PowerPolicy& policy) { policy.config = config_.power; });
@@ -46,6 +61,7 @@ void Display::stop()
 {
     stopped_ = true;
     touch_.stop();
+    devices_.stop();
     power_.stop();
 }
 
@@ -56,13 +72,17 @@ std::string_view Display::health() const
 
 void Display::publish()
 {
-    Plan plan = chip_ ? scene_.plan(*chip_, power_.state() == PowerState::on && problem_.empty()) : Plan();
+    Plan plan = chip_ ? scene_.plan(*chip_, power_.state() == PowerState::on && problem_.empty(),
+                                    devices_.flash()->info().state == wire::FlashState::full)
+                      : Plan();
     bus_.change([&](Wishes& wishes) {
         wishes.plan = std::move(plan);
         wishes.chip = chip_;
         wishes.power = power_.state();
         wishes.power_request = power_.request();
         wishes.backlight_duty = power_.duty();
+        wishes.sound = devices_.mixer().wishes();
+        wishes.pins = devices_.pin_wishes();
     });
     if (scene_.owes_unseen() && !unseen_timer_.running()) {
         unseen_timer_.start(unseen_period, [this] { scene_.answer_unseen(); });
@@ -98,6 +118,22 @@ void Display::update_layer(LayerId id, LayerContent content)
 void Display::remove_layer(LayerId id)
 {
     scene_.remove(id);
+    publish();
+}
+
+std::unique_ptr<DeviceClient> Display::device_client(bool is_admin, std::function<void(const wire::Event&)> notify)
+{
+    return std::make_unique<DeviceRequests>(devices_, is_admin, std::move(notify));
+}
+
+void Display::flash_found(const FlashInfo& flash)
+{
+    if (flash != devices_.flash()->info() && flash.state != wire::FlashState::none) {
+        log::info("{} MiB of flash, {}", flash.bytes >> 20U,
+                  flash.state == wire::FlashState::full ? "at full speed"
+                                                        : "not at full speed; evectl flash info says why");
+    }
+    devices_.flash()->set_info(flash);
     publish();
 }
 
@@ -152,6 +188,8 @@ void Display::chip_failed(const std::string& problem)
         log::wiring_fault(problem + "; eved keeps trying");
     }
     problem_ = problem;
+    // It may come back as another board.
+    devices_.flash()->forget();
     touch_.release_all(false);
     publish();
     finish_probe();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/service/bus_thread.hpp"
+#include "daemon/service/devices.hpp"
 #include "daemon/service/touch_input.hpp"
 
 #include <set>
@@ -27,6 +28,7 @@ public:
     std::string_view health() const;
     bool bus_thread_is_alive() { return bus_.is_alive(); }
     const TouchInput& touch() const { return touch_; }
+    Devices& devices() { return devices_; }
     PowerControl& power() { return power_; }
     const PowerControl& power() const { return power_; }
 
@@ -38,6 +40,8 @@ public:
     LayerId add_layer(LayerOwner owner) override;
     void update_layer(LayerId id, LayerContent content) override;
     void remove_layer(LayerId id) override;
+    std::shared_ptr<FlashReader> flash() const override { return devices_.flash(); }
+    std::unique_ptr<DeviceClient> device_client(bool is_admin, std::function<void(const wire::Event&)> notify) override;
     void take_screenshot(std::function<void(Picture)> done) override;
     std::shared_ptr<void> calibrate(Duration timeout, std::function<void(std::string)> done) override;
     std::string status_json() const override;
@@ -59,6 +63,8 @@ private:
     void touched(const TouchSample& sample) override { touch_.touched(sample); }
     void touched_asleep() override { touch_.touched_asleep(); }
     void tag_found(std::uint64_t query, std::uint8_t tag) override { touch_.tag_found(query, tag); }
+    void sound_ended(std::uint64_t id, wire::SoundEnding how) override { devices_.mixer().ended(id, how); }
+    void flash_found(const FlashInfo& flash) override;
     void power_reached(std::uint64_t request) override { power_.reached(request); }
     void screenshot_taken(const Picture& picture) override;
 
@@ -80,6 +86,7 @@ private:
     StateStore store_;
     PowerControl power_;
     PowerState published_power_ = PowerState::on;
+    Devices devices_;
     TouchInput touch_;
     BusThread bus_;
 };

@@ -19,6 +19,7 @@ Driver::Driver(Wiring& wiring, const ChipConfig& config, BootHints& hints, BusCo
     : wiring_(wiring), config_(config), context_(context),
       chip_(wiring, config, hints, [this](Duration duration) { pause(duration); }),
       speeds_(chip_, [this](const Speeds& speeds) { context_.report(&BusListener::speeds_measured, speeds); }),
+      peripherals_(chip_, context, [this](std::uint32_t least, std::uint32_t most) { return borrow(least, most); }),
       swap_clock_(chip_.info().frame_period, wiring.interrupt != nullptr)
 {
     running_ = true;
@@ -45,7 +46,9 @@ void Driver::run()
         }
         if (wishes.stop || wishes.config.get() != &config_) {
             if (is_awake(power_)) {
-                chip_.stop_scan_out();
+                peripherals_.give_back_ram();
+                running_ = false;
+                chip_.stop();
             }
             return;
         }
@@ -59,8 +62,7 @@ void Driver::run()
         }
         try {
             if (!work()) {
-                const Time next_upload = power_ == PowerState::on ? presenter_->next_work() : no_deadline;
-                context_.wait(std::min({next_poll(), next_health_check_, next_upload}), interrupt_fd(), true);
+                context_.wait(next_work(), interrupt_fd(), true);
                 pin_unwatched_since_ = Clock::now();
             }
         } catch (const CoprocessorError& error) {
@@ -91,7 +93,9 @@ void Driver::doze()
 
 void Driver::follow_power()
 {
-    const PowerState wanted = context_.wishes.power;
+    peripherals_.note_wishes();
+    const bool kept_awake = !is_awake(context_.wishes.power) && Clock::now() < peripherals_.needed_until();
+    const PowerState wanted = kept_awake ? PowerState::blank : context_.wishes.power;
     if (wanted == power_) {
         return;
     }
@@ -142,7 +146,24 @@ bool Driver::work()
         wishes.screenshot = false;
         context_.report(&BusListener::screenshot_taken, picture);
     }
-    return power_ == PowerState::on && present();
+    const bool presents = power_ == PowerState::on && present();
+    if (presenter_->wants_loans_back()) {
+        peripherals_.give_back_ram();
+    }
+    return peripherals_.work() || presents || swap_seen_;
+}
+
+Loan Driver::borrow(std::uint32_t least, std::uint32_t most)
+{
+    const BlockRef block = presenter_->lend(least, most);
+    return block ? Loan{block, block->address, block->size} : Loan();
+}
+
+Time Driver::next_work() const
+{
+    return std::min({next_poll(), next_health_check_, peripherals_.next_work(),
+                     power_ == PowerState::on ? presenter_->next_work() : no_deadline,
+                     is_awake(context_.wishes.power) ? no_deadline : peripherals_.needed_until()});
 }
 
 bool Driver::present()
@@ -158,7 +179,7 @@ bool Driver::present()
         first_use != no_deadline && std::exchange(plan_is_new_, false)) {
         context_.stamps.first_byte = first_use;
     }
-    return uploaded || swap_seen_;
+    return uploaded;
 }
 
 void Driver::finish_swap()
@@ -177,6 +198,7 @@ void Driver::recover(const CoprocessorError& error)
     }
     swap_clock_.done(Clock::now());
     swap_seen_ = false;
+    peripherals_.give_back_ram();
     try {
         chip_.recover_coprocessor();
     } catch (const CoprocessorError& again) {
@@ -213,12 +235,13 @@ int Driver::interrupt_fd() const
 
 Time Driver::next_poll() const
 {
-    return std::min({next_touch_, next_tag_, swap_clock_.next()});
+    return std::min({next_touch_, next_tag_, swap_clock_.next(), peripherals_.next_service()});
 }
 
 void Driver::poll_chip(bool between_jobs)
 {
     serve_tag_queries();
+    peripherals_.serve();
     const bool interrupted =
         std::exchange(interrupt_again_, false) || (wiring_.interrupt && wiring_.interrupt->fired());
     const Time now = Clock::now();

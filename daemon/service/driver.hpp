@@ -3,7 +3,7 @@
 
 #include "daemon/input/jitter_filter.hpp"
 #include "daemon/scene/presenter.hpp"
-#include "daemon/service/bus_thread.hpp"
+#include "daemon/service/peripherals.hpp"
 #include "daemon/service/swap_clock.hpp"
 
 namespace eve {
@@ -23,6 +23,8 @@ private:
     void follow_power();
     void note_touch(const TouchSample& sample, Time now);
     bool present();
+    Loan borrow(std::uint32_t least, std::uint32_t most);
+    Time next_work() const;
     void start_presenter(bool after_fault);
     void finish_swap();
     void recover(const CoprocessorError& error);
@@ -40,6 +42,7 @@ private:
     Chip chip_;
     SpeedKeeper speeds_;
     std::optional<Presenter> presenter_;
+    Peripherals peripherals_;
     SwapClock swap_clock_;
     PowerState power_ = PowerState::blank;
     bool picture_is_current_ = false; // or has been since the power came on

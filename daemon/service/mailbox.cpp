@@ -30,9 +30,11 @@ bool Mailbox::collect(Wishes& wishes)
     eventfd_read(wake_.get(), &count);
 
     wishes_.tag_queries.insert(wishes_.tag_queries.begin(), wishes.tag_queries.begin(), wishes.tag_queries.end());
+    wishes_.jobs.insert(wishes_.jobs.begin(), wishes.jobs.begin(), wishes.jobs.end());
     wishes_.screenshot |= wishes.screenshot;
     wishes = wishes_;
     wishes_.tag_queries.clear();
+    wishes_.jobs.clear();
     wishes_.screenshot = false;
     return true;
 }

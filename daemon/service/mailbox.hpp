@@ -6,6 +6,7 @@
 #include "daemon/power/power_state.hpp"
 #include "daemon/scene/plan.hpp"
 #include "daemon/server/backend.hpp"
+#include "daemon/service/chip_job.hpp"
 #include "protocol/fd.hpp"
 
 #include <mutex>
@@ -26,8 +27,14 @@ struct Wishes {
     std::uint64_t power_request = 0;
     std::uint32_t backlight_duty = 0;
     std::deque<TagQuery> tag_queries;
+    SoundWishes sound;
+    PinStates pins;
+    std::deque<std::shared_ptr<ChipJob>> jobs;
     bool screenshot = false;
     bool stop = false;
+
+    // Whatever `power` says.
+    bool need_chip() const { return sound.any() || !jobs.empty(); }
 };
 
 class Mailbox {
@@ -59,6 +66,8 @@ public:
     virtual void touched(const TouchSample& sample) = 0;
     virtual void touched_asleep() = 0;
     virtual void tag_found(std::uint64_t query, std::uint8_t tag) = 0;
+    virtual void sound_ended(std::uint64_t id, wire::SoundEnding how) = 0;
+    virtual void flash_found(const FlashInfo& flash) = 0;
     virtual void power_reached(std::uint64_t request) = 0;
     virtual void screenshot_taken(const Picture& picture) = 0;
 };

@@ -95,6 +95,7 @@ std::string Display::status_json() const
         {"power", name_of(power_.state())},
         {"brightness", power_.policy().brightness},
         {"effective_brightness", power_.level()},
+        {"volume", devices_.mixer().volume()},
         {"limits", limits},
         {"inhibitors", inhibitors},
         {"counters",

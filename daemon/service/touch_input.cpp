@@ -9,9 +9,9 @@
 namespace eve {
 
 TouchInput::TouchInput(EventLoop& loop, const Config& config, const StateStore& store, const Scene& scene,
-                       PowerControl& power, AskTag ask_tag)
+                       PowerControl& power, AskTag ask_tag, Task pressed)
     : loop_(loop), config_(config), store_(store), scene_(scene), power_(power), ask_tag_(std::move(ask_tag)),
-      source_retry_(loop)
+      pressed_(std::move(pressed)), source_retry_(loop)
 {
 }
 
@@ -165,6 +165,9 @@ void TouchInput::touched(const TouchSample& raw)
     std::vector<Contact> contacts = contacts_.update(on_screen);
     std::erase_if(contacts, [&](const Contact& contact) { return contact.finger >= fingers(); });
     router_.route(contacts);
+    if (std::ranges::count(contacts, wire::Phase::down, &Contact::phase) > 0) {
+        pressed_();
+    }
 }
 
 void TouchInput::forward(const std::vector<Contact>& contacts)

@@ -14,7 +14,7 @@ public:
     using AskTag = std::function<void(std::uint64_t query, Point point)>;
 
     TouchInput(EventLoop& loop, const Config& config, const StateStore& store, const Scene& scene, PowerControl& power,
-               AskTag ask_tag);
+               AskTag ask_tag, Task pressed);
 
     // When the chip or the settings have changed. Throws if uinput is required and missing.
     void set_up(const Model& model);
@@ -50,6 +50,7 @@ private:
     const Scene& scene_;
     PowerControl& power_;
     AskTag ask_tag_;
+    Task pressed_;
     const Model* model_ = nullptr;
     Calibration calibration_ = uncalibrated;
     std::weak_ptr<CalibrationRun> calibrating_;

@@ -14,8 +14,8 @@ def start(directory, request):
         def start_rig(board=FT813, settings=None, sim_arguments=(), vendor=False):
             folder = directory / str(len(rigs))
             folder.mkdir()
-            rig = stack.enter_context(VendorRig(folder, board, request.getfixturevalue("shared")) if vendor
-                                      else Rig(folder, board, sim_arguments))
+            rig = stack.enter_context(VendorRig(folder, board, request.getfixturevalue("shared"), sim_arguments)
+                                      if vendor else Rig(folder, board, sim_arguments))
             rig.start(settings)
             rigs.append(rig)
             return rig
@@ -39,7 +39,7 @@ def each_rig(request, start):
 @pytest.fixture(params=[pytest.param(False, id="evesim"), pytest.param(True, id="vendor", marks=needs_emulator)])
 def start_on_both(request, start):
     """Runs a test on evesim, and again on the vendor's firmware."""
-    return lambda board, settings=None: start(board, settings, vendor=request.param)
+    return lambda board, settings=None, sim_arguments=(): start(board, settings, sim_arguments, vendor=request.param)
 
 
 @pytest.fixture

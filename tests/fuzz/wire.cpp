@@ -16,11 +16,17 @@ public:
     Size screen() const override { return chip_->screen; }
     int fingers() const override { return 1; }
     PixelConfig pixel_config() const override { return {}; }
+    std::shared_ptr<FlashReader> flash() const override { return nullptr; }
+    std::unique_ptr<DeviceClient> device_client(bool /*is_admin*/,
+                                                std::function<void(const wire::Event&)> /*notify*/) override
+    {
+        return nullptr;
+    }
     LayerId add_layer(LayerOwner owner) override { return scene_.add(std::move(owner)); }
     void update_layer(LayerId id, LayerContent content) override
     {
         scene_.update(id, std::move(content));
-        scene_.presented(scene_.plan(*chip_, true));
+        scene_.presented(scene_.plan(*chip_, true, false));
     }
     void remove_layer(LayerId id) override { scene_.remove(id); }
     void take_screenshot(std::function<void(Picture)> done) override { done({{1, 1}, {0, 0, 0}, {}}); }

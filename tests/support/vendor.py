@@ -19,12 +19,13 @@ needs_emulator = pytest.mark.skipif("EVE_ORACLE_DIR" not in os.environ,
 
 
 class VendorRig(Rig):
-    def __init__(self, directory, board, shared):
+    def __init__(self, directory, board, shared, sim_arguments=()):
         sys.path.append(str(shared / "oracle"))
-        super().__init__(directory, board)
+        super().__init__(directory, board, sim_arguments)
 
-    def start_sim(self):
-        self.sim = self.enter_context(importlib.import_module("oracle").Oracle(int(self.board.chip[2:], 16)))
+    def start_sim(self, *arguments):
+        flash = str(arguments[arguments.index("--flash") + 1]) if "--flash" in arguments else None
+        self.sim = self.enter_context(importlib.import_module("oracle").Oracle(int(self.board.chip[2:], 16), flash=flash))
         self.bus = threading.Lock()
         self.relay = self.enter_context(socket.create_server(("127.0.0.1", 0)))
         self.sim.register = self.read_register

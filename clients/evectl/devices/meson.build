@@ -1,0 +1,1 @@
+device_sources = files('device_commands.cpp', 'flash.cpp', 'gpio.cpp', 'sound.cpp')
