@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 using eve::library::Failure;
+using eve::library::guarded;
 using eve::wire::Configure;
 using eve::wire::Samples;
 
@@ -17,19 +18,6 @@ namespace {
 
 thread_local std::string last_message;
 thread_local long last_offset = -1;
-
-eved_error guarded(const std::function<void()>& work)
-{
-    try {
-        work();
-        return EVED_OK;
-    } catch (const std::exception& error) {
-        const auto* failure = dynamic_cast<const Failure*>(&error);
-        last_message = error.what();
-        last_offset = failure ? failure->offset : -1;
-        return failure ? failure->error : EVED_ERROR_SYSTEM;
-    }
-}
 
 eve::ByteView view(const void* data, size_t size)
 {
@@ -51,6 +39,12 @@ void give(T* place, T value)
 }
 
 } // namespace
+
+void eved_private_set_error(const char* message, long offset)
+{
+    last_message = message;
+    last_offset = offset;
+}
 
 const char* eved_error_message()
 {

@@ -1,25 +1,13 @@
 // Whole messages over a socket that never blocks.
 #pragma once
 
-#include "eved.h"
+#include "clients/libeved/failure.hpp"
 #include "protocol/fd.hpp"
 #include "protocol/wire.hpp"
 
 #include <optional>
-#include <stdexcept>
 
 namespace eve::library {
-
-class Failure : public std::runtime_error {
-public:
-    Failure(eved_error kind, const std::string& message, long at = -1)
-        : std::runtime_error(message), error(kind), offset(at)
-    {
-    }
-
-    eved_error error;
-    long offset;
-};
 
 struct Message {
     wire::Header header;
