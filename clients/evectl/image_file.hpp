@@ -1,23 +1,27 @@
-// PNG and JPEG files as plain pixels.
+// PNG, JPEG and .astc files as plain pixels.
 #pragma once
 
-#include "protocol/bytes.hpp"
-
-#include <string>
+#include "clients/libeved/media/astc_file.hpp"
+#include "clients/libeved/media/picture.hpp"
 
 namespace evectl {
 
-struct Image {
-    int width = 0;
-    int height = 0;
-    std::vector<std::uint32_t> pixels; // ARGB, not premultiplied
+using Image = eve::media::Picture;
 
-    bool has_alpha() const;
-    std::span<const std::uint32_t> row(int y) const { return std::span(pixels).subspan(y * width, width); }
+// Failures throw a message that names the file.
+struct ImageFile {
+    explicit ImageFile(std::string file);
+    Image decoded() const;
+
+    std::string path;
+    eve::Bytes contents;
+    std::optional<eve::media::AstcImage> astc;
 };
 
-// Turns a photograph upright, as its EXIF data says. Throws a message that names the file.
-Image read_image(const std::string& path);
+inline Image read_image(const std::string& path)
+{
+    return ImageFile(path).decoded();
+}
 
 // Averages when it shrinks, and interpolates when it enlarges.
 Image resized(const Image& image, int width, int height);

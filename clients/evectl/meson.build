@@ -1,4 +1,5 @@
 subdir('bench')
+subdir('convert')
 subdir('devices')
 subdir('mirror')
 
@@ -9,8 +10,9 @@ evectl_pixels = static_library(
   'image_file.cpp',
   'show.cpp',
   bench_sources,
+  convert_sources,
   mirror_sources,
-  dependencies: [libeved_dep, daemon_dep],
+  dependencies: [libeved_media_dep, image_files_dep, astc_codec_dep, daemon_dep],
 )
 
 # doctor and panels use the daemon's own configuration, bus and chip code.

@@ -1,6 +1,7 @@
 #include "clients/evectl/picture_commands.hpp"
 
 #include "clients/evectl/bench/bench.hpp"
+#include "clients/evectl/convert/convert.hpp"
 #include "clients/evectl/layer_flags.hpp"
 #include "clients/evectl/mirror/mirror.hpp"
 #include "clients/evectl/show.hpp"
@@ -13,12 +14,44 @@ namespace {
 void add_show(CLI::App& app)
 {
     const auto options = std::make_shared<ShowOptions>();
-    CLI::App* command = app.add_subcommand("show", "Put a PNG or JPEG up")->callback([options] { show(*options); });
+    CLI::App* command =
+        app.add_subcommand("show", "Put a PNG, JPEG or .astc file up")->callback([options] { show(*options); });
     command->add_option("IMAGE", options->file)->required();
     command->add_option("--fit", options->fit, "How to scale it; by default it only shrinks")
         ->transform(CLI::IsMember({"shrink", "contain", "cover", "stretch"}, CLI::ignore_case));
     command->add_option("--seconds", options->seconds, "Until killed by default")->check(CLI::Range(0.0, 86400.0));
     add_layer_options(*command, options->layer);
+}
+
+void add_text(CLI::App& app)
+{
+    const auto options = std::make_shared<TextOptions>();
+    CLI::App* command = app.add_subcommand("text", "Put a text up, or measure it");
+    command->callback([options] { show_text(*options); });
+    command->add_option("TEXT", options->text, "UTF-8")->required();
+    command->add_option("--font", options->font, "A TTF or OTF file, or a ROM font's number; 28 by default")
+        ->type_name("FONT");
+    command->add_option("--size", options->size, "Of a font from a file; 32 by default")->type_name("PIXELS");
+    command->add_option("--align", options->align, "In the layer; center by default")
+        ->transform(CLI::IsMember({"left", "center", "right"}, CLI::ignore_case));
+    command->add_option("--color", options->color, "White by default")->type_name("RRGGBB");
+    command->add_option("--background", options->background, "None by default")->type_name("RRGGBB");
+    command->add_flag("--measure", options->measure, "Print its size as WxH, and draw nothing");
+    command->add_option("--seconds", options->seconds, "Until killed by default")->check(CLI::Range(0.0, 86400.0));
+    add_layer_options(*command, options->layer);
+}
+
+void add_convert(CLI::App& app)
+{
+    const auto options = std::make_shared<ConvertOptions>();
+    CLI::App* command = app.add_subcommand("convert", "Make a bitmap in one of the chip's formats");
+    command->callback([options] { convert(*options); });
+    command->add_option("IMAGE", options->input, "A PNG, JPEG or .astc file")->required();
+    command->add_option("OUTPUT", options->output, "An .astc file, or else the bytes for RAM_G or flash")->required();
+    command->add_option("--format", options->format, "By default rgb565, argb4 with transparency, or astc_6x6")
+        ->transform(CLI::IsMember(convert_formats(), CLI::ignore_case));
+    command->add_option("--size", options->size, "Scale it first")->type_name("WxH");
+    command->add_option("--effort", options->effort, "Of the ASTC encoder; 60 by default")->check(CLI::Range(0, 100));
 }
 
 void add_mirror(CLI::App& app, const std::vector<std::string>& program)
@@ -62,6 +95,8 @@ void add_bench(CLI::App& app)
 void add_picture_commands(CLI::App& app, const std::vector<std::string>& program)
 {
     add_show(app);
+    add_text(app);
+    add_convert(app);
     add_mirror(app, program);
     add_bench(app);
 }

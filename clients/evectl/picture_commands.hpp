@@ -1,4 +1,4 @@
-// The command lines of show, mirror and bench.
+// The command lines of show, text, convert, mirror and bench.
 #pragma once
 
 #include <string>

@@ -25,3 +25,23 @@ import('pkgconfig').generate(libeved, description: 'Draw on an EVE display throu
 libeved_dep = declare_dependency(link_with: libeved, sources: batch_header, include_directories: '.')
 
 subdir('playback')
+subdir('media')
+# Built beside libeved, so that one LD_LIBRARY_PATH finds both.
+libeved_media = shared_library(
+  'eved-media',
+  media_sources,
+  dependencies: media_deps,
+  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'media/libeved-media.map',
+  link_depends: 'media/libeved-media.map',
+  version: '1.0.0',
+  install: true,
+)
+# Given by name, or the file would list this library's own dependencies, and programs would need their headers.
+import('pkgconfig').generate(
+  name: 'eved-media',
+  description: 'Fonts and images for a layer of eved',
+  requires: 'eved',
+  libraries: ['-L${libdir}', '-leved-media'],
+)
+
+libeved_media_dep = declare_dependency(link_with: libeved_media, dependencies: libeved_dep, include_directories: 'media')

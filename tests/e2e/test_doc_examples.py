@@ -19,6 +19,7 @@ BLUE = (0, 56, 112)
 
 # Where the examples of each page and language are run, if not in this file.
 RUN_ELSEWHERE = {
+    **{("fonts-and-images.md", language): "test_media_library.py" for language in ("c", "python", "sh")},
     ("README.md", "sh"): "test_demo.py",
     ("building.md", "sh"): "test_installation.py, and as root in tests/kernel/systemd_tests.py",
     ("python.md", "sh"): "test_python.py",

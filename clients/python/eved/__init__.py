@@ -2,12 +2,13 @@
 from ._batch import Batch, Blend, Filter, Format, Opt, Primitive, Stencil, Swizzle, Test, Wrap
 from ._bitmap import Bitmap
 from ._layer import Layer
+from ._media import Font, Image, Media, Size
 from ._pixels import Pixels
 from ._types import (Display, Error, ErrorCode, Event, EventType, InputMode, PixelFormat, Rect, Result, Screenshot,
                      Visibility)
 
 __all__ = [
-    "Batch", "Bitmap", "Blend", "Display", "Error", "ErrorCode", "Event", "EventType", "Filter", "Format", "InputMode",
-    "Layer", "Opt", "PixelFormat", "Pixels", "Primitive", "Rect", "Result", "Screenshot", "Stencil", "Swizzle", "Test",
-    "Visibility", "Wrap",
+    "Batch", "Bitmap", "Blend", "Display", "Error", "ErrorCode", "Event", "EventType", "Filter", "Font", "Format",
+    "Image", "InputMode", "Layer", "Media", "Opt", "PixelFormat", "Pixels", "Primitive", "Rect", "Result", "Screenshot",
+    "Size", "Stencil", "Swizzle", "Test", "Visibility", "Wrap",
 ]

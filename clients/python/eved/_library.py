@@ -59,18 +59,22 @@ PROTOTYPES: dict[str, list[Any]] = {
 }
 
 
-@functools.cache
-def library() -> ctypes.CDLL:
-    """Loaded at first use, so that batches can be built without it."""
+def load(soname: str, prototypes: dict[str, list[Any]]) -> ctypes.CDLL:
     try:
-        loaded = ctypes.CDLL(SONAME)
-        for name, (result, *parameters) in PROTOTYPES.items():
+        loaded = ctypes.CDLL(soname)
+        for name, (result, *parameters) in prototypes.items():
             function = getattr(loaded, name)
             function.restype, function.argtypes = result, parameters
     except (OSError, AttributeError) as error:
-        raise Error(f"cannot load libeved: {error}; install the eved of this package's version, or set LD_LIBRARY_PATH "
-                    "to its build/default/clients/libeved", ErrorCode.SYSTEM) from None
+        raise Error(f"cannot load {soname.partition('.')[0]}: {error}; install the eved of this package's version, "
+                    "or set LD_LIBRARY_PATH to its build/default/clients/libeved", ErrorCode.SYSTEM) from None
     return loaded
+
+
+@functools.cache
+def library() -> ctypes.CDLL:
+    """Loaded at first use, so that batches can be built without it."""
+    return load(SONAME, PROTOTYPES)
 
 
 def check(code: int) -> None:

@@ -1,0 +1,122 @@
+// The C functions. No exception leaves them.
+#include "clients/libeved/media/failure.hpp"
+#include "clients/libeved/media/image.hpp"
+#include "clients/libeved/media/text.hpp"
+
+using eve::library::guarded;
+using eve::media::Media;
+
+// NOLINTBEGIN(readability-identifier-naming): the C names
+struct eved_media {
+    std::shared_ptr<Media> shared;
+};
+
+struct eved_font : eve::media::Font {
+    using Font::Font;
+};
+
+struct eved_image : eve::media::Image {
+    using Image::Image;
+};
+// NOLINTEND(readability-identifier-naming)
+
+namespace {
+
+eve::ByteView view_of(const void* data, std::size_t size)
+{
+    return {static_cast<const std::uint8_t*>(data), size};
+}
+
+void give(const eved::Batch& batch, const void** commands, std::size_t* size)
+{
+    *commands = batch.data();
+    *size = batch.size();
+}
+
+void give(eve::Size size, int* width, int* height)
+{
+    *width = size.width;
+    *height = size.height;
+}
+
+} // namespace
+
+eved_error eved_open_media(eved_client* client, uint32_t reserved_bytes, eved_media** media)
+{
+    *media = nullptr;
+    return guarded([&] { *media = new eved_media{std::make_shared<Media>(client, reserved_bytes)}; });
+}
+
+void eved_close_media(eved_media* media)
+{
+    delete media;
+}
+
+eved_error eved_restore_media(eved_media* media)
+{
+    return guarded([&] { media->shared->restore(); });
+}
+
+eved_error eved_load_font(eved_media* media, const char* path, int size, eved_font** font)
+{
+    *font = nullptr;
+    return guarded([&] { *font = new eved_font(media->shared, path, size); });
+}
+
+void eved_free_font(eved_font* font)
+{
+    delete font;
+}
+
+int eved_get_baseline(const eved_font* font)
+{
+    return font->baseline();
+}
+
+eved_error eved_measure_text(eved_font* font, const char* text, int* width, int* height)
+{
+    return guarded([&] { give(font->measure(text), width, height); });
+}
+
+eved_error eved_measure_rom_text(const eved_media* media, int font, const char* text, int* width, int* height)
+{
+    return guarded([&] { give(measure_rom_text(*media->shared, font, text), width, height); });
+}
+
+eved_error eved_draw_text(eved_font* font, const void* frame, size_t frame_size, int x, int y, unsigned options,
+                          const char* text, const void** commands, size_t* size)
+{
+    *size = 0;
+    return guarded([&] { give(font->draw(view_of(frame, frame_size), {x, y}, options, text), commands, size); });
+}
+
+eved_error eved_draw_image(eved_image* image, int x, int y, unsigned options, const void** commands, size_t* size)
+{
+    *size = 0;
+    return guarded([&] { give(image->draw({x, y}, options), commands, size); });
+}
+
+eved_error eved_load_image(eved_media* media, const char* path, eved_image** image)
+{
+    *image = nullptr;
+    return guarded([&] {
+        const eve::Bytes file = eve::media::read_image_file(path);
+        *image = eve::media::about_file(path, [&] { return new eved_image(media->shared, file); });
+    });
+}
+
+eved_error eved_load_image_data(eved_media* media, const void* data, size_t size, eved_image** image)
+{
+    *image = nullptr;
+    return guarded([&] { *image = new eved_image(media->shared, view_of(data, size)); });
+}
+
+void eved_free_image(eved_image* image)
+{
+    delete image;
+}
+
+const eved_image_info* eved_get_image_info(const eved_image* image)
+{
+    return &image->info();
+}

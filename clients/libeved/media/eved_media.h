@@ -1,0 +1,71 @@
+/* libeved-media: fonts and images for a layer of libeved. Errors are libeved's, with eved_error_message().
+ *
+ * Use a client, and all that was made from it, from one thread at a time. */
+#ifndef EVED_MEDIA_H
+#define EVED_MEDIA_H
+
+/* NOLINTBEGIN(modernize-*, readability-identifier-naming): this is C. */
+#include "eved.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct eved_media eved_media;
+typedef struct eved_font eved_font;
+typedef struct eved_image eved_image;
+
+/* Takes charge of the layer's RAM_G, but for the first `reserved_bytes`; so a client has one at a time.
+ * Opening, restoring and loading an image each submit a batch, and so end the validity of eved_get_results(). */
+eved_error eved_open_media(eved_client* client, uint32_t reserved_bytes, eved_media** media);
+/* Takes null too, as do the functions that free. The media, its fonts and images and the client may go in any order. */
+void eved_close_media(eved_media* media);
+/* For EVED_EVENT_RESET: puts all images back where they were. */
+eved_error eved_restore_media(eved_media* media);
+
+/* Which point of a text or image x and y are. By default, the top left corner. The values are those of CMD_TEXT. */
+enum { EVED_OPT_CENTERX = 0x200, EVED_OPT_CENTERY = 0x400, EVED_OPT_CENTER = 0x600, EVED_OPT_RIGHTX = 0x800 };
+
+/* A TTF or OTF, or the first font of a collection. `size` is the em in pixels, from 1 to 1024. */
+eved_error eved_load_font(eved_media* media, const char* path, int size, eved_font** font);
+void eved_free_font(eved_font* font);
+/* From the top of a line. */
+int eved_get_baseline(const eved_font* font);
+
+/* Text is UTF-8, with \n between its lines. */
+eved_error eved_measure_text(eved_font* font, const char* text, int* width, int* height);
+/* As CMD_TEXT draws it without OPT_FILL. `font` is from 16 to 34. */
+eved_error eved_measure_rom_text(const eved_media* media, int font, const char* text, int* width, int* height);
+
+/* Both give commands to append to a frame, valid until the next drawing with the same media. The commands draw in the
+ * current colour, use bitmap handle 15, leave BITMAPS begun, and keep the graphics context.
+ *
+ * Those for text carry its glyphs, and put them where no other text of the frame has any. So `frame` must be all the
+ * commands since CMD_DLSTART. */
+eved_error eved_draw_text(eved_font* font, const void* frame, size_t frame_size, int x, int y, unsigned options,
+                          const char* text, const void** commands, size_t* size);
+eved_error eved_draw_image(eved_image* image, int x, int y, unsigned options, const void** commands, size_t* size);
+
+/* A PNG, JPEG or .astc file, or its contents. Succeeds while eved is away, too. */
+eved_error eved_load_image(eved_media* media, const char* path, eved_image** image);
+eved_error eved_load_image_data(eved_media* media, const void* data, size_t size, eved_image** image);
+/* The next image or glyphs may take its memory, so free it when no frame needs it any more. */
+void eved_free_image(eved_image* image);
+
+/* The arguments of CMD_SETBITMAP. Later versions may add fields at the end. */
+typedef struct eved_image_info {
+    uint32_t source;
+    int format;
+    int width;
+    int height;
+} eved_image_info;
+
+/* Lives as long as the image. */
+const eved_image_info* eved_get_image_info(const eved_image* image);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*, readability-identifier-naming) */
+
+#endif

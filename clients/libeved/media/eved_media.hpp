@@ -1,0 +1,135 @@
+// libeved-media for C++17 and later. eved_media.h describes each call.
+#pragma once
+
+#include "eved.hpp"
+#include "eved_media.h"
+
+namespace eved {
+
+struct Size {
+    int width = 0;
+    int height = 0;
+};
+
+namespace detail {
+
+inline void check(eved_error code)
+{
+    if (code != EVED_OK) {
+        throw Error(code);
+    }
+}
+
+// Calls a function whose last parameter gives a new object.
+template <typename T, typename Make, typename... Arguments>
+std::unique_ptr<T, void (*)(T*)> made(void (*free)(T*), Make make, Arguments... arguments)
+{
+    T* object = nullptr;
+    check(make(arguments..., &object));
+    return {object, free};
+}
+
+// Calls a function whose last parameters give commands.
+template <typename Draw, typename... Arguments>
+Batch& drawn(Batch& frame, Draw draw, Arguments... arguments)
+{
+    const void* commands = nullptr;
+    std::size_t size = 0;
+    check(draw(arguments..., &commands, &size));
+    frame.append({commands, size});
+    return frame;
+}
+
+} // namespace detail
+
+class Font {
+public:
+    int baseline() const { return eved_get_baseline(font_.get()); }
+
+    Size measure(const std::string& text) const
+    {
+        Size size;
+        detail::check(eved_measure_text(font_.get(), text.c_str(), &size.width, &size.height));
+        return size;
+    }
+
+    Batch& draw(Batch& frame, int x, int y, unsigned options, const std::string& text) const
+    {
+        return detail::drawn(frame, eved_draw_text, font_.get(), frame.data(), frame.size(), x, y, options,
+                             text.c_str());
+    }
+
+private:
+    friend class Media;
+    using Handle = std::unique_ptr<eved_font, void (*)(eved_font*)>;
+    explicit Font(Handle font) : font_(std::move(font)) {}
+
+    Handle font_;
+};
+
+// Keep it for as long as a frame shows it.
+class Image {
+public:
+    std::uint32_t source() const { return eved_get_image_info(image_.get())->source; }
+    Format format() const { return static_cast<Format>(eved_get_image_info(image_.get())->format); }
+    int width() const { return eved_get_image_info(image_.get())->width; }
+    int height() const { return eved_get_image_info(image_.get())->height; }
+
+    Batch& draw(Batch& frame, int x, int y, unsigned options = 0) const&
+    {
+        return detail::drawn(frame, eved_draw_image, image_.get(), x, y, options);
+    }
+    // A temporary would give up its memory before the frame is shown.
+    Batch& draw(Batch& frame, int x, int y, unsigned options = 0) const&& = delete;
+
+private:
+    friend class Media;
+    using Handle = std::unique_ptr<eved_image, void (*)(eved_image*)>;
+    explicit Image(Handle image) : image_(std::move(image)) {}
+
+    Handle image_;
+};
+
+// Failures throw Error.
+class Media {
+public:
+    explicit Media(Layer& layer, std::uint32_t reserved_bytes = 0)
+        : media_(detail::made(eved_close_media, eved_open_media, layer.get(), reserved_bytes))
+    {
+    }
+
+    Font load_font(const std::string& path, int size)
+    {
+        return Font(detail::made(eved_free_font, eved_load_font, media_.get(), path.c_str(), size));
+    }
+
+    Image load_image(const std::string& path)
+    {
+        return Image(detail::made(eved_free_image, eved_load_image, media_.get(), path.c_str()));
+    }
+
+    Image load_image_data(Bytes data)
+    {
+        return Image(detail::made(eved_free_image, eved_load_image_data, media_.get(), data.data(), data.size()));
+    }
+
+    Size measure_rom_text(int font, const std::string& text) const
+    {
+        Size size;
+        detail::check(eved_measure_rom_text(media_.get(), font, text.c_str(), &size.width, &size.height));
+        return size;
+    }
+
+    // False if eved is away again; another EVED_EVENT_RESET then follows.
+    bool restore()
+    {
+        const eved_error code = eved_restore_media(media_.get());
+        detail::check(code == EVED_ERROR_DISCONNECTED ? EVED_OK : code);
+        return code == EVED_OK;
+    }
+
+private:
+    std::unique_ptr<eved_media, void (*)(eved_media*)> media_;
+};
+
+} // namespace eved
