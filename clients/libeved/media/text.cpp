@@ -32,8 +32,8 @@ struct Stamp {
 // All have one colour, so they can go in the order that takes the fewest list words.
 void draw_stamps(eved::Batch& batch, std::vector<Stamp> stamps)
 {
-    std::ranges::stable_sort(stamps, {}, [](const Stamp& stamp) {
-        return std::tuple(stamp.glyph.size.width, stamp.glyph.size.height, stamp.glyph.source);
+    std::ranges::sort(stamps, {}, [](const Stamp& stamp) {
+        return std::tuple(stamp.glyph.size.width, stamp.glyph.size.height, stamp.glyph.source, stamp.glyph.cell);
     });
     begin_bitmaps(batch);
     const StoredGlyph* before = nullptr;
