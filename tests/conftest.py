@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -8,7 +9,8 @@ import pytest
 from support.paths import EMULATED, ROOT
 
 pytest.register_assert_rewrite("support.evesim", "support.rig")
-collect_ignore = ["e2e/test_doc_examples.py", "e2e/test_python.py"] if EMULATED else []
+collect_ignore = [f"e2e/{path.name}" for path in sorted(ROOT.glob("tests/e2e/test_*.py")) if EMULATED
+                  and re.search(r"^from support\.(media|python_package) ", path.read_text(), re.MULTILINE)]
 
 
 @pytest.fixture(scope="session")

@@ -15,7 +15,7 @@ build_root "$packages" --variant=extract --include=base-files,coreutils,dash,dbu
 for bufsiz in 4096 65536; do
     new_share
     share_tests
-    for deb in "$packages"/{eved,eved-tools,evesim,libeved1}_*_arm64.deb; do
+    for deb in "$packages"/{eved,eved-tools,evesim,libeved*1}_*_arm64.deb; do
         dpkg -x "$deb" share/unpacked
     done
     boot disk spidev.bufsiz=$bufsiz <<END

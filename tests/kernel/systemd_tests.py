@@ -166,6 +166,10 @@ def test_who_may_do_what(machine):
     for path in "/dev/uinput", "/dev/spidev0.0", "/var/lib/eved":
         assert Path(path).exists() and machine.run(*member, "test", "-w", path).returncode == 1
     machine.must(*keeper, EVECTL, "screenshot", "/tmp/keeper.png")
+    machine.must(*member, "busctl", "call", NAME, OBJECT, "org.eved.Audio1", "StopEffect")
+    for user, is_denied in (member, True), (keeper, False):
+        refusal = machine.run(*user, "busctl", "call", NAME, OBJECT, "org.eved.Gpio1", "List").stderr
+        assert ("Access denied" in refusal) == is_denied
 
     for command in ["status"], ["backlight", "10"], ["backlight", "+1"], ["power", "off"], ["limit", "1"]:
         assert "add this user to group eved" in machine.run(*outsider, EVECTL, *command).stderr
