@@ -33,6 +33,10 @@ public:
     void wait(Time deadline);
     void collect_events();
     std::vector<eved::Event> take_events() { return std::exchange(events_, {}); }
+    void forget_events(eved_event_type type)
+    {
+        std::erase_if(events_, [&](const eved::Event& event) { return event.type == type; });
+    }
     bool has_events() const { return !events_.empty(); }
 
 private:

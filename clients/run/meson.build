@@ -21,6 +21,7 @@ run_sources = files(
   'layer_link.cpp',
   'payload_scanner.cpp',
   'report.cpp',
+  'sound_registers.cpp',
   'spi_device.cpp',
   'spi_port.cpp',
   'touch_registers.cpp',

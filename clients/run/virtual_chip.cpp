@@ -66,6 +66,7 @@ VirtualChip::VirtualChip(LayerLink& link, Backlight backlight)
 void VirtualChip::reset()
 {
     coprocessor_.hold_in_reset(true);
+    sound_.stop();
     registers_.clear();
     for (const auto& [reg, value] : reset_values) {
         registers_.set(reg, value);
@@ -118,6 +119,7 @@ Time VirtualChip::service()
 {
     const Time flush_at = uplink_.service();
     for (const eved::Event& event : link_.take_events()) {
+        sound_.take(event);
         if (event.type == EVED_EVENT_RESET) {
             backlight_.eved_restarted();
         } else if (event.type == EVED_EVENT_SHOWN && std::exchange(swaps_shown_, uplink_.swaps()) != uplink_.swaps()) {
@@ -126,7 +128,8 @@ Time VirtualChip::service()
             touch_.take(event);
         }
     }
-    next_service_ = std::min({flush_at, coprocessor_.service(), touch_.service(), backlight_.service()});
+    next_service_ =
+        std::min({flush_at, coprocessor_.service(), touch_.service(), sound_.service(), backlight_.service()});
     return next_service_;
 }
 
@@ -325,14 +328,11 @@ void VirtualChip::apply(Reg reg)
             report("the program turns its picture, which is ignored; set eved's panel.rotation instead");
         }
         return;
-    // These start something that is over at once.
-    case Reg::snapshot:
-    case Reg::play:
-    case Reg::playback_play:
+    case Reg::snapshot: // over at once, and gives nothing
         registers_.set(reg, 0);
         return;
     default:
-        return;
+        sound_.apply(reg);
     }
 }
 

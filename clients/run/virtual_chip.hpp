@@ -3,6 +3,7 @@
 
 #include "clients/run/backlight.hpp"
 #include "clients/run/coprocessor.hpp"
+#include "clients/run/sound_registers.hpp"
 #include "clients/run/touch_registers.hpp"
 
 #include <map>
@@ -51,6 +52,7 @@ private:
     Registers registers_;
     Coprocessor coprocessor_;
     TouchRegisters touch_;
+    SoundRegisters sound_{link_, uplink_, registers_};
     Backlight backlight_;
     std::multimap<std::uint32_t, Reg> by_address_;
     std::map<std::uint32_t, Polling> polling_;

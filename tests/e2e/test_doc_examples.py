@@ -83,6 +83,11 @@ def check_canvas(rig, program):
     assert rig.pixel(300, 120) == (0, 0, 255)
 
 
+def check_chime(rig, program):
+    assert program.wait(30) == 0
+    assert [sound >> 8 for sound in rig.sim.state()["sounds"] if sound & 0xff == 0x49] == [60, 64, 67]
+
+
 def check_mistake(rig, program):
     assert program.stdout.read().startswith("INVALID 4 CMD_TEXT at offset 4: font 40")
 

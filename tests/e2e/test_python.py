@@ -19,8 +19,9 @@ from PIL import Image
 from support.commands import COMMANDS, WORDS, Stream, tables
 from support.paths import BUILD, ROOT
 from support.python_package import ENVIRONMENT, PACKAGE, eved
-from support.rig import BLUE, FT800, GREEN, RED, assert_same_picture, picture
+from support.rig import BLUE, BT817, FT800, FT813, GREEN, RED, assert_same_picture, picture
 from support.scenes import noise
+from support.sound import never_silent, recorded
 from support.waiting import wait_until
 
 HEADER = re.sub(r"/\*.*?\*/", "", (ROOT / "clients/libeved/eved.h").read_text(), flags=re.DOTALL)
@@ -49,7 +50,8 @@ def test_it_wraps_every_function_of_the_c_api():
 def test_its_constants_and_structures_are_the_c_apis(directory):
     prefixes = {"eved_error": ("ErrorCode", "EVED_ERROR_"), "eved_event_type": ("EventType", "EVED_EVENT_"),
                 "eved_input_mode": ("InputMode", "EVED_INPUT_"), "eved_visibility": ("Visibility", "EVED_"),
-                "eved_pixel_format": ("PixelFormat", "EVED_PIXELS_")}
+                "eved_pixel_format": ("PixelFormat", "EVED_PIXELS_"), "eved_ending": ("Ending", "EVED_"),
+                "eved_sample_format": ("SampleFormat", "EVED_SAMPLES_"), "eved_gpio_mode": ("GpioMode", "EVED_GPIO_")}
     for name, body in re.findall(r"typedef enum (\w+) \{(.*?)\}", HEADER, re.DOTALL):
         python_name, prefix = prefixes[name]
         values = {key: int(value, 0) for key, value in re.findall(r"(\w+) = (\w+)", body) if key != "EVED_OK"}
@@ -256,6 +258,38 @@ def test_pillow_images_in_a_pixel_layer(rig, layer, pixel_format):
     layer.create_pixels(1, 1)
     layer.close()
     assert before.any() and (view == before).all()
+
+
+def test_effects_clips_and_streams(start, directory):
+    rig = start(FT813, {"audio.volume": "100"}, sim_arguments=["--wav", directory / "out.wav"])
+    pcm, samples = eved.SampleFormat.PCM8, never_silent(2000, 1)
+    with eved.Layer("sound", rig.socket) as layer:
+        def ending(kind):
+            return next(event for event in layer if event.type.name == f"{kind}_ENDED").ending.name
+
+        assert layer.play_samples(pcm, layer.display.max_sample_rate, samples.data) and ending("SAMPLES") == "FINISHED"
+        assert numpy.array_equal(recorded(directory / "out.wav") // 256, samples)
+        assert layer.play_samples(pcm, 8000, samples.data, loop=True) and layer.stop_samples()
+        assert ending("SAMPLES") == "STOPPED"
+        assert layer.start_stream(pcm, 48000) and layer.write_stream(samples.data) is not None
+        wait_until(lambda: layer.write_stream(b""), "the stream to be heard")
+        assert layer.end_stream() and ending("SAMPLES") == "FINISHED" and layer.write_stream(b"1") is None
+        assert layer.play_effect("sine", 69) and layer.stop_effect() and ending("EFFECT") == "STOPPED"
+        with pytest.raises(eved.Error, match="kazoo"):
+            layer.play_effect("kazoo")
+
+
+def test_pins_and_flash(start, directory):
+    rig = start(BT817, sim_arguments=["--flash", directory / "flash.bin"])
+    with eved.Layer("devices", rig.socket) as layer:
+        for mode in (eved.GpioMode.HIGH, eved.GpioMode.LOW):
+            layer.set_gpio(0, mode)
+            assert layer.gpio(0) == (mode == eved.GpioMode.HIGH)
+        assert layer.flash().bytes == 8 << 20
+        assert layer.write_flash(8190, b"abcd") == 2 and layer.erase_flash(8191, 1) == 1
+        assert layer.read_flash(8190, 4) == b"a\xffcd"
+        with pytest.raises(eved.Error, match="blob"):
+            layer.write_flash(0, b"x")
 
 
 def test_pip_installs_it_from_the_checkout(rig):

@@ -4,11 +4,11 @@ from ._bitmap import Bitmap
 from ._layer import Layer
 from ._media import Font, Image, Media, Size
 from ._pixels import Pixels
-from ._types import (Display, Error, ErrorCode, Event, EventType, InputMode, PixelFormat, Rect, Result, Screenshot,
-                     Visibility)
+from ._types import (Display, Ending, Error, ErrorCode, Event, EventType, Flash, GpioMode, InputMode, PixelFormat, Rect,
+                     Result, SampleFormat, Screenshot, Visibility)
 
 __all__ = [
-    "Batch", "Bitmap", "Blend", "Display", "Error", "ErrorCode", "Event", "EventType", "Filter", "Font", "Format",
-    "Image", "InputMode", "Layer", "Media", "Opt", "PixelFormat", "Pixels", "Primitive", "Rect", "Result", "Screenshot",
-    "Size", "Stencil", "Swizzle", "Test", "Visibility", "Wrap",
+    "Batch", "Bitmap", "Blend", "Display", "Ending", "Error", "ErrorCode", "Event", "EventType", "Filter", "Flash",
+    "Font", "Format", "GpioMode", "Image", "InputMode", "Layer", "Media", "Opt", "PixelFormat", "Pixels", "Primitive",
+    "Rect", "Result", "SampleFormat", "Screenshot", "Size", "Stencil", "Swizzle", "Test", "Visibility", "Wrap",
 ]

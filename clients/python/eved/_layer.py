@@ -14,10 +14,11 @@ from collections.abc import AsyncIterator, Iterable, Iterator
 from typing import Any
 
 from ._batch import Batch
-from ._library import CEvent, CPixels, CRect, check, ints, library, succeeded
+from ._library import CEvent, CFlash, CPixels, CRect, check, ints, library, streams, succeeded
 from ._pixels import Pixels
-from ._stream import Data
-from ._types import Display, ErrorCode, Event, EventType, InputMode, PixelFormat, Result, Screenshot, Visibility
+from ._stream import Data, unsigned
+from ._types import (Display, Ending, ErrorCode, Event, EventType, Flash, GpioMode, InputMode, PixelFormat, Result,
+                     SampleFormat, Screenshot, Visibility)
 
 _KNOWN_EVENTS = frozenset(EventType)
 
@@ -83,7 +84,7 @@ class Layer:
         with self._using() as client:
             found = library().eved_get_display(client).contents
             return Display(found.chip.decode(), found.generation, found.width, found.height, found.fingers,
-                           found.ram_bytes, found.frame_period_us)
+                           found.ram_bytes, found.frame_period_us, found.max_sample_rate)
 
     def set_rect(self, x: int, y: int, width: int, height: int) -> None:
         """A new layer covers the screen."""
@@ -167,7 +168,7 @@ class Layer:
                 if event.type in _KNOWN_EVENTS:
                     return Event(EventType(event.type), Visibility(event.visibility), bool(event.on_screen),
                                  event.finger, event.x, event.y, event.tag, event.current_tag, event.tracker,
-                                 event.pressure)
+                                 event.pressure, Ending(event.ending))
         return None
 
     def next_event(self, timeout: float | None = None) -> Event | None:
@@ -221,3 +222,83 @@ class Layer:
         """Has eved show its targets, and returns when the result is stored. Needs root or group eved-admin."""
         with self._using() as client:
             check(library().eved_calibrate(client, *ints(max(0, round(1000 * for_each_tap)))))
+
+    def play_effect(self, effect: str, note: int = 0, volume: int = 100, duration: float = 0) -> bool:
+        """`note` is a MIDI note, or 0 for middle C. With no duration, a tone goes on until it is stopped."""
+        with self._using() as client:
+            return succeeded(library().eved_play_effect(client, effect.encode(),
+                                                        *ints(note, volume, math.ceil(1000 * duration))))
+
+    def stop_effect(self) -> bool:
+        with self._using() as client:
+            return succeeded(library().eved_stop_effect(client))
+
+    def play_samples(self, format: SampleFormat, rate: int, samples: Data, volume: int = 100,
+                     loop: bool = False) -> bool:
+        """A mono clip."""
+        data = bytes(memoryview(samples))
+        with self._using() as client:
+            return succeeded(library().eved_play_samples(client, *ints(format, rate, volume), data, len(data),
+                                                         bool(loop)))
+
+    def start_stream(self, format: SampleFormat, rate: int, volume: int = 100) -> bool:
+        with self._using() as client:
+            return succeeded(library().eved_start_stream(client, *ints(format, rate, volume)))
+
+    def write_stream(self, samples: Data) -> int | None:
+        """Waits while more than a second is queued. Gives the samples heard so far, or None once it no longer plays."""
+        data, position = bytes(memoryview(samples)), ctypes.c_uint64()
+        with self._using() as client:
+            plays = streams(library().eved_write_stream(client, data, len(data), ctypes.byref(position)))
+        return position.value if plays else None
+
+    def end_stream(self) -> bool:
+        """It then plays out."""
+        with self._using() as client:
+            return streams(library().eved_end_stream(client))
+
+    def stop_samples(self) -> bool:
+        """Stops a clip or a stream at once."""
+        with self._using() as client:
+            return succeeded(library().eved_stop_samples(client))
+
+    def set_gpio(self, pin: int, mode: GpioMode) -> None:
+        """One of the chip's spare pins. Needs root or group eved-admin."""
+        with self._using() as client:
+            check(library().eved_set_gpio(client, *ints(pin, mode)))
+
+    def gpio(self, pin: int) -> bool:
+        """True if the pin is high."""
+        high = ctypes.c_int()
+        with self._using() as client:
+            check(library().eved_get_gpio(client, *ints(pin), ctypes.byref(high)))
+        return bool(high.value)
+
+    def flash(self) -> Flash:
+        pointer = ctypes.POINTER(CFlash)()
+        with self._using() as client:
+            check(library().eved_get_flash(client, ctypes.byref(pointer)))
+            found = pointer.contents
+            return Flash(found.bytes, bool(found.full_speed), (found.problem or b"").decode(errors="replace"))
+
+    def read_flash(self, offset: int, size: int) -> bytes:
+        data = ctypes.create_string_buffer(unsigned("size", size, 29))
+        with self._using() as client:
+            check(library().eved_read_flash(client, unsigned("offset", offset, 32), data, size))
+        return data.raw
+
+    def write_flash(self, offset: int, data: Data, overwrite_blob: bool = False) -> int:
+        """Gives the number of sectors that changed. Needs root or group eved-admin."""
+        contents, changed = bytes(memoryview(data)), ctypes.c_uint32()
+        with self._using() as client:
+            check(library().eved_write_flash(client, unsigned("offset", offset, 32), contents, len(contents),
+                                             bool(overwrite_blob), ctypes.byref(changed)))
+        return changed.value
+
+    def erase_flash(self, offset: int, size: int, overwrite_blob: bool = False) -> int:
+        """As write_flash()."""
+        changed = ctypes.c_uint32()
+        with self._using() as client:
+            check(library().eved_erase_flash(client, unsigned("offset", offset, 32), unsigned("size", size, 32),
+                                             bool(overwrite_blob), ctypes.byref(changed)))
+        return changed.value

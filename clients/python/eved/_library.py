@@ -2,7 +2,7 @@
 import ctypes
 import functools
 import operator
-from ctypes import POINTER, c_char_p, c_int, c_long, c_size_t, c_uint32, c_void_p
+from ctypes import POINTER, c_char_p, c_int, c_long, c_size_t, c_uint32, c_uint64, c_void_p
 from typing import Any
 
 from ._types import Error, ErrorCode
@@ -16,7 +16,7 @@ def _ints(names: str) -> list[tuple[str, Any]]:
 
 class CDisplay(ctypes.Structure):
     _fields_ = [("chip", c_char_p), *_ints("generation width height fingers"), ("ram_bytes", c_uint32),
-                ("frame_period_us", c_uint32)]
+                ("frame_period_us", c_uint32), ("max_sample_rate", c_int)]
 
 
 class CResult(ctypes.Structure):
@@ -32,7 +32,11 @@ class CRect(ctypes.Structure):
 
 
 class CEvent(ctypes.Structure):
-    _fields_ = _ints("type visibility on_screen finger x y tag current_tag tracker pressure")
+    _fields_ = _ints("type visibility on_screen finger x y tag current_tag tracker pressure ending")
+
+
+class CFlash(ctypes.Structure):
+    _fields_ = [("bytes", c_uint32), ("full_speed", c_int), ("problem", c_char_p)]
 
 
 # The result's type, then the parameters'.
@@ -56,6 +60,19 @@ PROTOTYPES: dict[str, list[Any]] = {
     "eved_screenshot": [c_int, c_void_p, POINTER(c_int), POINTER(c_int), POINTER(c_void_p)],
     "eved_status": [c_int, c_void_p, POINTER(c_char_p)],
     "eved_calibrate": [c_int, c_void_p, c_uint32],
+    "eved_play_effect": [c_int, c_void_p, c_char_p, c_int, c_int, c_int],
+    "eved_stop_effect": [c_int, c_void_p],
+    "eved_play_samples": [c_int, c_void_p, c_int, c_int, c_int, c_void_p, c_size_t, c_int],
+    "eved_start_stream": [c_int, c_void_p, c_int, c_int, c_int],
+    "eved_write_stream": [c_int, c_void_p, c_void_p, c_size_t, POINTER(c_uint64)],
+    "eved_end_stream": [c_int, c_void_p],
+    "eved_stop_samples": [c_int, c_void_p],
+    "eved_set_gpio": [c_int, c_void_p, c_int, c_int],
+    "eved_get_gpio": [c_int, c_void_p, c_int, POINTER(c_int)],
+    "eved_get_flash": [c_int, c_void_p, POINTER(POINTER(CFlash))],
+    "eved_read_flash": [c_int, c_void_p, c_uint32, c_void_p, c_size_t],
+    "eved_write_flash": [c_int, c_void_p, c_uint32, c_void_p, c_size_t, c_int, POINTER(c_uint32)],
+    "eved_erase_flash": [c_int, c_void_p, c_uint32, c_size_t, c_int, POINTER(c_uint32)],
 }
 
 
@@ -89,6 +106,11 @@ def succeeded(code: int) -> bool:
     if code not in (ErrorCode.DISCONNECTED, ErrorCode.TIMEOUT):
         check(code)
     return code == 0
+
+
+def streams(code: int) -> bool:
+    """Nor is it one that a stream no longer plays."""
+    return code != ErrorCode.FAILED and succeeded(code)
 
 
 def ints(*values: int) -> list[int]:

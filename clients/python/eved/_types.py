@@ -41,6 +41,7 @@ class Display:
     fingers: int
     ram_bytes: int
     frame_period_us: int
+    max_sample_rate: int  # 48000, unless the bus is too slow for that
 
 
 class InputMode(IntEnum):
@@ -75,6 +76,8 @@ class EventType(IntEnum):
     TOUCH_MOVE = 5
     TOUCH_UP = 6
     TOUCH_CANCEL = 7  # the contact ends without the user meaning anything by it
+    EFFECT_ENDED = 8  # of this layer's latest effect; see `ending`
+    SAMPLES_ENDED = 9  # of its latest clip or stream
 
 
 class Visibility(IntEnum):
@@ -86,6 +89,17 @@ class Visibility(IntEnum):
     @classmethod
     def _missing_(cls, value: object) -> "Visibility":
         return cls.DARK
+
+
+class Ending(IntEnum):
+    FINISHED = 0
+    INTERRUPTED = 1  # by a newer sound
+    STOPPED = 2  # by this layer
+    FAILED = 3  # the chip or eved went away, or the layers leave no RAM_G for samples
+
+    @classmethod
+    def _missing_(cls, value: object) -> "Ending":
+        return cls.FAILED
 
 
 @dataclass(frozen=True)
@@ -100,6 +114,7 @@ class Event:
     current_tag: int  # under it now
     tracker: int  # 0 to 65535, if cmd_track() follows `tag`
     pressure: int  # 1 to 255 on a resistive panel, else 0
+    ending: Ending
 
     def is_tap(self, tag: int) -> bool:
         """True if the event ends a tap that began and ended on `tag`."""
@@ -110,3 +125,22 @@ class Screenshot(NamedTuple):
     width: int
     height: int
     rgb: bytes
+
+
+class SampleFormat(IntEnum):
+    PCM8 = 0  # signed
+    ULAW = 1
+    ADPCM = 2  # IMA with no headers; the low half of each byte comes first
+
+
+class GpioMode(IntEnum):
+    INPUT = 0
+    LOW = 1
+    HIGH = 2
+
+
+@dataclass(frozen=True)
+class Flash:
+    bytes: int  # 0 if there is no flash
+    full_speed: bool  # layers can draw bitmaps from it
+    problem: str  # or else why not, and the remedy
