@@ -168,10 +168,9 @@ def test_programs_run_side_by_side_and_beside_the_status_bar(rig):
 
 @pytest.mark.skipif(os.geteuid() != 0, reason="needs root, to become another user")
 def test_it_needs_no_privileges(rig):
-    for file, folder in ((EVECTL, "evectl"), (SPIDEV_HOST, "run"), (CLIENTS / "run/libeved-run.so", "run"),
-                         (CLIENTS / "libeved/libeved.so.1", "libeved")):
-        (rig.directory / folder).mkdir(exist_ok=True)
-        shutil.copy(file, rig.directory / folder)
+    for file in (EVECTL, SPIDEV_HOST, CLIENTS / "run/libeved-run.so", *CLIENTS.glob("*/lib*.so.?")):
+        (rig.directory / file.parent.name).mkdir(exist_ok=True)
+        shutil.copy(file, rig.directory / file.parent.name)
     for path in (rig.directory.parent, rig.directory, rig.socket):
         path.chmod(0o777)
     result = rig.run(rig.directory / "evectl/evectl", "run", "--", rig.directory / "run/spidev-host", "split", "v1",
