@@ -168,7 +168,7 @@ def test_programs_run_side_by_side_and_beside_the_status_bar(rig):
 
 @pytest.mark.skipif(os.geteuid() != 0, reason="needs root, to become another user")
 def test_it_needs_no_privileges(rig):
-    for file in (EVECTL, SPIDEV_HOST, CLIENTS / "run/libeved-run.so", *CLIENTS.glob("*/lib*.so.?")):
+    for file in (EVECTL, SPIDEV_HOST, CLIENTS / "run/libeved-run.so", *CLIENTS.glob("*/lib*.so.[0-9]")):
         (rig.directory / file.parent.name).mkdir(exist_ok=True)
         shutil.copy(file, rig.directory / file.parent.name)
     for path in (rig.directory.parent, rig.directory, rig.socket):
