@@ -57,6 +57,7 @@ daemon_without_gpiod_dep = declare_dependency(
     'client/decode_jpeg.cpp',
     'client/decode_png.cpp',
     'client/fill_cost.cpp',
+    'client/flash_commands.cpp',
     'client/font.cpp',
     'client/frame_writer.cpp',
     'client/interpreter.cpp',

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-struct eved_event;
+struct eved_event; // NOLINT(readability-identifier-naming): the C name
 
 namespace eved {
 class Layer;

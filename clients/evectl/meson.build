@@ -3,15 +3,16 @@ subdir('convert')
 subdir('devices')
 subdir('mirror')
 
-# What handles pixels, and so is optimised.
-evectl_pixels = static_library(
-  'evectl-pixels',
+# What handles pixels or a program's bus traffic, and so is optimised.
+evectl_hot = static_library(
+  'evectl-hot',
   '../preload/program.cpp',
   'image_file.cpp',
   'show.cpp',
   bench_sources,
   convert_sources,
   mirror_sources,
+  run_sources,
   dependencies: [libeved_media_dep, image_files_dep, astc_codec_dep, daemon_dep],
 )
 
@@ -29,7 +30,7 @@ evectl = executable(
   'test_pattern.cpp',
   device_sources,
   run_command_sources,
-  link_with: evectl_pixels,
+  link_with: evectl_hot,
   dependencies: [libeved_dep, daemon_dep, playback_dep, cli11_dep],
   # Nothing here is hot, and CLI11 and the JSON library are slow to optimise.
   override_options: ['optimization=0'],

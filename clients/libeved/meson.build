@@ -23,7 +23,6 @@ libeved = shared_library(
 import('pkgconfig').generate(libeved, description: 'Draw on an EVE display through eved')
 
 libeved_dep = declare_dependency(link_with: libeved, sources: batch_header, include_directories: '.')
-
 subdir('playback')
 subdir('media')
 # Built beside libeved, so that one LD_LIBRARY_PATH finds both.
@@ -39,7 +38,7 @@ libeved_media = shared_library(
 # Given by name, or the file would list this library's own dependencies, and programs would need their headers.
 import('pkgconfig').generate(
   name: 'eved-media',
-  description: 'Fonts and images for a layer of eved',
+  description: 'Fonts, images, sound and video for a layer of eved',
   requires: 'eved',
   libraries: ['-L${libdir}', '-leved-media'],
 )

@@ -29,7 +29,7 @@ run_sources = files(
   'virtual_chip.cpp',
   'wiring.cpp',
 )
-run_command_sources = files('run_command.cpp') + run_sources
+run_command_sources = files('run_command.cpp')
 
 shared_library(
   'eved-run',

@@ -47,7 +47,7 @@ void RingPlayer::follow_chip()
     const std::uint64_t moved = (offset + size_ - played_ % size_) % size_;
     // The pointer cannot tell of whole rounds that a stalled host has missed.
     played_ += moved + (expected + size_ / 2 - std::min(moved, expected + size_ / 2)) / size_ * size_;
-    queue_.note_heard(taken_ - std::min(taken_, data_end_ - std::min(data_end_, played_)));
+    queue_.note_heard(taken_ - std::min(taken_, data_end_ - std::min(data_end_, played_)), taken_);
 }
 
 bool RingPlayer::feed()

@@ -22,7 +22,7 @@ std::uint64_t SampleQueue::position() const
     const std::scoped_lock lock(mutex_);
     const Time now = Clock::now();
     const std::uint64_t guess = heard_ + (now > heard_at_ ? samples_in(std::min(now - heard_at_, longest_guess)) : 0);
-    return loops_ ? guess : std::min(guess, end());
+    return std::min(guess, given_);
 }
 
 Duration SampleQueue::backlog() const
@@ -47,10 +47,11 @@ bool SampleQueue::ends_at(std::uint64_t position) const
     return closed_ && (loops_ ? samples_.empty() : position >= end());
 }
 
-void SampleQueue::note_heard(std::uint64_t position)
+void SampleQueue::note_heard(std::uint64_t position, std::uint64_t given)
 {
     const std::scoped_lock lock(mutex_);
     heard_ = std::max(heard_, position);
+    given_ = given;
     heard_at_ = Clock::now();
     if (!loops_) {
         samples_.erase(samples_.begin(), samples_.begin() + static_cast<std::ptrdiff_t>(heard_ - first_));

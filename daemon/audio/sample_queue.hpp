@@ -23,7 +23,8 @@ public:
     // For the bus thread. Positions count from the first sample ever.
     Bytes read(std::uint64_t from, std::size_t most) const;
     bool ends_at(std::uint64_t position) const;
-    void note_heard(std::uint64_t position);
+    // The chip has been given the samples up to `given`.
+    void note_heard(std::uint64_t position, std::uint64_t given);
     std::uint64_t heard() const;
 
     Duration time_of(std::uint64_t samples) const { return std::chrono::microseconds(samples * 1'000'000 / rate); }
@@ -41,6 +42,7 @@ private:
     std::uint64_t first_ = 0;
     bool closed_ = false;
     std::uint64_t heard_ = 0;
+    std::uint64_t given_ = 0;
     Time heard_at_ = no_deadline;
 };
 

@@ -130,6 +130,10 @@ std::uint32_t AddressSpace::read_register(std::uint32_t address) const
         return macros[1];
     case Reg::cmd_dl:
         return std::min(list_position, list_bytes - 1);
+    case Reg::flash_status:
+        return static_cast<std::uint32_t>(flash_info().state) + 1;
+    case Reg::flash_size:
+        return flash_info().bytes >> 20U;
     case Reg::dlswap:
     case Reg::cpureset:
     case Reg::rotate:
@@ -137,6 +141,14 @@ std::uint32_t AddressSpace::read_register(std::uint32_t address) const
     default:
         refuse(wire::Error::denied, "{} belongs to eved; touches come as events, and the rest is on D-Bus", spec.name);
     }
+}
+
+Bytes AddressSpace::read_flash(std::uint64_t offset, std::uint32_t count) const
+{
+    if (!flash) {
+        refuse(wire::Error::unsupported, "{}", FlashInfo().problem(*chip->model));
+    }
+    return flash->read(*chip->model, offset, count);
 }
 
 void AddressSpace::remember_jpeg(std::uint32_t address, std::shared_ptr<const PackedImage> jpeg)

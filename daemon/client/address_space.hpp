@@ -3,6 +3,7 @@
 
 #include "daemon/base/geometry.hpp"
 #include "daemon/chip/chip_info.hpp"
+#include "daemon/client/flash_reader.hpp"
 #include "daemon/client/frame.hpp"
 #include "daemon/client/list_state.hpp"
 
@@ -23,6 +24,9 @@ struct AddressSpace {
     Effect write(std::uint32_t address, ByteView data);
     Bytes read(std::uint32_t address, std::uint32_t count) const;
 
+    FlashInfo flash_info() const { return flash ? flash->info() : FlashInfo(); }
+    Bytes read_flash(std::uint64_t offset, std::uint32_t count) const;
+
     // Until any of the pixels at `address` are written again. Takes null too.
     void remember_jpeg(std::uint32_t address, std::shared_ptr<const PackedImage> jpeg);
 
@@ -33,6 +37,7 @@ struct AddressSpace {
     std::vector<std::uint32_t> finished_list() const;
 
     const ChipInfo* chip;
+    std::shared_ptr<FlashReader> flash;
     Size layer_size;
     Memory ram;
     std::map<std::uint32_t, std::shared_ptr<const PackedImage>> jpegs; // by address

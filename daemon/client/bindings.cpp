@@ -49,12 +49,30 @@ std::uint32_t Bindings::bind(std::uint32_t handle, Cells cells, bool may_share_r
     return out_.bind(handle, settings, locate(settings, extent, cells));
 }
 
-// Empty for pixels in ROM.
+void Bindings::check_in_flash(const Handle& settings, std::uint64_t offset, std::uint64_t size)
+{
+    const FlashInfo flash = space_.flash_info();
+    if (flash.state != wire::FlashState::full) {
+        refuse(wire::Error::unsupported, "the bitmap is in flash, but {}", flash.problem(model_));
+    }
+    if (settings.format() < Format::astc_4x4 || offset % 64 != 0) {
+        refuse("the chip draws from flash only ASTC at a multiple of 64 bytes; bring this bitmap to RAM_G with "
+               "CMD_FLASHREAD");
+    }
+    if (offset + size > flash.bytes) {
+        refuse("the bitmap takes {} bytes from {:#x}, but the flash has {}", size, offset, flash.bytes);
+    }
+    out_.frame().reads_flash = true;
+}
+
+// Empty for pixels in ROM or in flash.
 std::optional<Pointer> Bindings::locate(const Handle& settings, Extent extent, Cells cells)
 {
     const std::uint32_t source = dl::BitmapSource::from(settings.source).addr;
     if (model_.generation >= Generation::eve3 && source > source_mask(model_) && source < 0xf00000) {
-        refuse(wire::Error::unsupported, "BITMAP_SOURCE {:#x} is in flash; load the bitmap into RAM_G", source);
+        check_in_flash(settings, flash_offset_of(source),
+                       std::uint64_t{cells.last} * extent.cell_bytes + extent.reach_bytes);
+        return std::nullopt;
     }
     const std::int64_t cell_bytes = extent.cell_bytes;
     // Libraries written for FT81x mask a source below zero to 22 bits on BT81x too.
@@ -97,7 +115,7 @@ Bindings::MadeFont& Bindings::make_font(Widget& widget, Extent extent)
             return made;
         }
     }
-    const Font font(*space_.chip, space_.ram, widget.font);
+    const Font font(space_, widget.font);
     MadeFont& made = fonts_.emplace_back(MadeFont{widget.font, font, extent, font.new_alphabet(), out_.reserve(),
                                                   font.is_extended() ? std::optional(out_.reserve()) : std::nullopt});
     if (!font.encode(widget, made.alphabet)) {
@@ -113,7 +131,7 @@ FontMetrics Bindings::bind_font(Widget& widget)
         refuse("bitmap handle {} is not set up for its font; use CMD_SETFONT2, or BITMAP_LAYOUT and its kin", handle);
     }
     if (widget.font == FontSource::rom(handle) && is_rom_handle(handle)) {
-        return Font(*space_.chip, space_.ram, widget.font).encode_alone(widget);
+        return Font(space_, widget.font).encode_alone(widget);
     }
     const Handle& settings = state_.handles.at(handle);
     const MadeFont& made = make_font(widget, extent_of(settings, model_));

@@ -44,6 +44,7 @@ private:
     bool is_rom_handle(std::uint32_t handle);
     std::uint32_t bind(std::uint32_t handle, Cells cells, bool may_share_rom_handle);
     std::optional<Pointer> locate(const Handle& settings, Extent extent, Cells cells);
+    void check_in_flash(const Handle& settings, std::uint64_t offset, std::uint64_t size);
     void bind_palette(Format format);
     MadeFont& make_font(Widget& widget, Extent extent);
 

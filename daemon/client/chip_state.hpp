@@ -10,6 +10,16 @@
 
 namespace eve {
 
+struct Animation {
+    enum class Loop : std::uint32_t { once, repeat, hold };
+
+    std::uint32_t object = 0;
+    bool in_flash = false;
+    Point at;
+    Loop loop = Loop::once;
+    Time started;
+};
+
 // What CMD_COLDSTART resets.
 struct CoprocessorState {
     CoprocessorState();
@@ -20,6 +30,8 @@ struct CoprocessorState {
     Trackers trackers;
     BackgroundTask task;
     std::optional<std::uint32_t> recording_at; // between CMD_NEWLIST and CMD_ENDLIST
+    std::array<std::optional<Animation>, 32> animations;
+    std::uint32_t flash_source = 0;
     std::uint32_t number_base = 10;
     std::uint16_t fill_width = 0;
 };

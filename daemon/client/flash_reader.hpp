@@ -5,6 +5,14 @@
 
 namespace eve {
 
+// From here on, BITMAP_SOURCE counts 32-byte blocks of flash.
+inline constexpr std::uint32_t first_flash_source = 0x800000;
+
+constexpr std::uint64_t flash_offset_of(std::uint32_t source)
+{
+    return std::uint64_t{source - first_flash_source} * 32;
+}
+
 class FlashReader {
 public:
     virtual ~FlashReader() = default;

@@ -33,14 +33,14 @@ std::optional<std::size_t> code_for(const Alphabet& alphabet, char32_t character
 
 } // namespace
 
-Font::Font(const ChipInfo& chip, const Memory& ram, FontSource source)
-    : model_(*chip.model), ram_(ram), address_(source.value)
+Font::Font(const AddressSpace& space, FontSource source)
+    : space_(space), model_(*space.chip->model), ram_(space.ram), address_(source.value)
 {
     if (source.in_rom()) {
         if (source.rom_number() < first_rom_font || source.rom_number() > model_.last_rom_font) {
             refuse("the font is not set; use a ROM font from 16 to 31, or set it with CMD_SETFONT2 or CMD_ROMFONT");
         }
-        metrics_ = chip.rom_font(source.rom_number());
+        metrics_ = space.chip->rom_font(source.rom_number());
         return;
     }
     const auto header = load<ExtendedHeader>(read(address_, sizeof(ExtendedHeader)));
@@ -48,8 +48,11 @@ Font::Font(const ChipInfo& chip, const Memory& ram, FontSource source)
         metrics_ = load<FontMetrics>(read(address_, sizeof(FontMetrics)));
         return;
     }
-    if (header.glyphs >= ram.size()) {
-        refuse(wire::Error::unsupported, "the font's glyphs at {:#x} are not in RAM_G; load them there", header.glyphs);
+    if (header.glyphs >= first_flash_source && space.flash_info().bytes == 0) {
+        refuse(wire::Error::unsupported, "the font's glyphs are in flash, but {}", space.flash_info().problem(model_));
+    }
+    if (header.glyphs >= ram_.size() && header.glyphs < first_flash_source) {
+        refuse("the font's glyphs at {:#x} are neither in RAM_G nor in flash", header.glyphs);
     }
     extended_ = header;
     metrics_ = {{}, header.format, header.stride, header.width, header.height, header.glyphs};
@@ -93,12 +96,16 @@ std::uint8_t Font::advance(char32_t character) const
 
 Bytes Font::glyph(char32_t character, std::uint32_t size) const
 {
+    if (character >= extended_->characters) {
+        return Bytes(size);
+    }
     // Pages with no glyphs at all point anywhere.
-    const std::uint64_t address = character < extended_->characters
-                                      ? std::uint64_t{extended_->glyphs} + page_entry(0, character) +
-                                            std::uint64_t{character % page_characters} * size
-                                      : ram_.size();
-    return address + size <= ram_.size() ? read(address, size) : Bytes(size);
+    const std::uint64_t offset = page_entry(0, character) + std::uint64_t{character % page_characters} * size;
+    if (extended_->glyphs >= first_flash_source) {
+        const std::uint64_t at = flash_offset_of(extended_->glyphs) + offset;
+        return at + size <= space_.flash_info().bytes ? space_.read_flash(at, size) : Bytes(size);
+    }
+    return extended_->glyphs + offset + size <= ram_.size() ? read(extended_->glyphs + offset, size) : Bytes(size);
 }
 
 bool Font::encode(Widget& widget, Alphabet& alphabet) const

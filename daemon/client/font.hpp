@@ -1,13 +1,12 @@
-// A font in ROM or in the layer's memory.
+// A font in ROM or in the layer's memory. An extended font's glyphs may be in flash.
 //
 // The real chip only ever gets legacy fonts. The glyphs that a frame uses of an extended font are gathered into
 // alphabets of up to 126, which eved presents as legacy fonts. So UTF-8 works on every chip, the firmware still does
 // the layout, and a CJK font takes only the RAM_G that its text needs.
 #pragma once
 
-#include "daemon/chip/chip_info.hpp"
+#include "daemon/client/address_space.hpp"
 #include "daemon/client/bitmap.hpp"
-#include "daemon/client/memory.hpp"
 #include "daemon/client/widget.hpp"
 
 namespace eve {
@@ -20,7 +19,7 @@ struct Alphabet {
 class Font {
 public:
     // Refuses a font that is not set, or lies outside the memory.
-    Font(const ChipInfo& chip, const Memory& ram, FontSource source);
+    Font(const AddressSpace& space, FontSource source);
 
     bool is_extended() const { return extended_.has_value(); }
     // What CMD_SETFONT2 emits.
@@ -55,6 +54,7 @@ private:
     std::uint32_t page_entry(std::uint32_t table, char32_t character) const;
     std::uint8_t advance(char32_t character) const;
 
+    const AddressSpace& space_;
     const Model& model_;
     const Memory& ram_;
     std::uint32_t address_;

@@ -70,7 +70,7 @@ void Interpreter::step(std::uint32_t word)
         add_widget(std::move(widget));
     } else if (!run_list_command(spec->id) && !run_memory_command(spec->id) && !run_matrix_command(spec->id) &&
                !run_state_command(spec->id) && !run_background_command(spec->id) &&
-               !run_stored_list_command(spec->id)) {
+               !run_stored_list_command(spec->id) && !run_flash_command(spec->id)) {
         throw std::logic_error(fmt::format("{} is not implemented", spec->name));
     }
 }

@@ -57,9 +57,21 @@ private:
     void fill(cmd::Memset area);
     void copy(cmd::Memcpy area);
     std::uint32_t room_from(std::uint32_t address) const;
-    static void require_inline_data(std::uint32_t options);
     void inflate(cmd::Inflate2 target);
     void load_image(cmd::Loadimage target);
+
+    // flash_commands.cpp
+    bool run_flash_command(Command command);
+    Bytes read_flash(std::uint64_t offset, std::uint32_t size);
+    Bytes read_list_words(bool in_flash, std::uint32_t address, std::uint32_t size);
+    // From the batch, or with OPT_FLASH from the flash.
+    void take_payload(std::uint32_t options, const std::function<void(Reader&)>& decode);
+    bool run_animation_command(Command command);
+    template <typename T>
+    T read_object(const Animation& animation, std::uint64_t offset);
+    std::uint32_t frames_of(const Animation& animation);
+    void draw_running(std::optional<Animation>& channel);
+    void draw_animation(const Animation& animation, std::uint32_t frame);
 
     // state_commands.cpp
     bool run_matrix_command(Command command);

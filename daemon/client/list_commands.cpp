@@ -42,7 +42,7 @@ bool Interpreter::run_list_command(Command command)
         const auto [font, address, first_character] = arguments<cmd::Setfont2>();
         set_ram_font(font, address);
         add_word(dl::BitmapHandle{font}.word());
-        add_words(Font(chip_, space_.ram, coprocessor_.fonts.at(font)).handle_words(first_character));
+        add_words(Font(space_, coprocessor_.fonts.at(font)).handle_words(first_character));
         return true;
     }
     case Command::romfont:
@@ -104,8 +104,7 @@ void Interpreter::add_widget(Widget widget)
         return;
     }
     Widget as_sent = widget;
-    const FontMetrics font =
-        widget.has_text() ? Font(chip_, space_.ram, widget.font).encode_alone(as_sent) : FontMetrics{};
+    const FontMetrics font = widget.has_text() ? Font(space_, widget.font).encode_alone(as_sent) : FontMetrics{};
     charge(work::per_list_word + work::per_command * widget.text.size());
     add_words(widget.store(expanded_words(as_sent, font, model_)));
 }

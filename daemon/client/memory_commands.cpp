@@ -98,17 +98,12 @@ std::uint32_t Interpreter::room_from(std::uint32_t address) const
     return model_.ram_bytes - address;
 }
 
-void Interpreter::require_inline_data(std::uint32_t options)
-{
-    if (options & (opt::mediafifo | opt::flash)) {
-        refuse(wire::Error::unsupported, "drop OPT_MEDIAFIFO and OPT_FLASH, and send the data after the command");
-    }
-}
-
 void Interpreter::inflate(cmd::Inflate2 target)
 {
-    require_inline_data(target.options);
-    const Bytes data = inflate_payload(reader_, target.ptr < model_.ram_bytes ? room_from(target.ptr) : list_bytes);
+    Bytes data;
+    take_payload(target.options, [&](Reader& reader) {
+        data = inflate_payload(reader, target.ptr < model_.ram_bytes ? room_from(target.ptr) : list_bytes);
+    });
     charge(work::to_set_up + work::per_decoded_byte * data.size());
     write(target.ptr, data);
     state_.last_load.end = target.ptr + static_cast<std::uint32_t>(data.size());
@@ -116,10 +111,12 @@ void Interpreter::inflate(cmd::Inflate2 target)
 
 void Interpreter::load_image(cmd::Loadimage target)
 {
-    require_inline_data(target.options);
-    const bool is_png = starts_png(reader_);
-    const Image image =
-        decode_image(reader_, (target.options & opt::mono) != 0, !model_.ft80x(), room_from(target.ptr));
+    bool is_png = false;
+    Image image;
+    take_payload(target.options, [&](Reader& reader) {
+        is_png = starts_png(reader);
+        image = decode_image(reader, (target.options & opt::mono) != 0, !model_.ft80x(), room_from(target.ptr));
+    });
     charge(work::to_set_up + work::per_decoded_byte * image.pixels.size() + image.extra_work);
     const std::uint32_t source = target.ptr + static_cast<std::uint32_t>(image.palette.size());
     const std::uint32_t end = source + static_cast<std::uint32_t>(image.pixels.size());

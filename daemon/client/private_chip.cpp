@@ -4,9 +4,10 @@
 
 namespace eve {
 
-PrivateChip::PrivateChip(std::shared_ptr<const ChipInfo> chip)
+PrivateChip::PrivateChip(std::shared_ptr<const ChipInfo> chip, std::shared_ptr<FlashReader> flash)
     : chip_(std::move(chip)), state_(std::make_unique<ChipState>(*chip_))
 {
+    state_->space.flash = std::move(flash);
 }
 
 PrivateChip::~PrivateChip() = default;

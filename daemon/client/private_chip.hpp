@@ -10,11 +10,12 @@ namespace eve {
 
 struct ChipInfo;
 struct ChipState;
+class FlashReader;
 
 // Methods that throw a Refusal have changed nothing.
 class PrivateChip {
 public:
-    explicit PrivateChip(std::shared_ptr<const ChipInfo> chip);
+    explicit PrivateChip(std::shared_ptr<const ChipInfo> chip, std::shared_ptr<FlashReader> flash = nullptr);
     PrivateChip(const PrivateChip&) = delete;
     PrivateChip& operator=(const PrivateChip&) = delete;
     ~PrivateChip();

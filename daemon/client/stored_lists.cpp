@@ -47,6 +47,10 @@ void Interpreter::skip_command(Reader& reader, std::uint32_t word)
     }
     const CommandSpec& spec = accepted_command(word);
     const ByteView fixed = reader.take(spec.argument_bytes);
+    if ((spec.id == Command::inflate2 || spec.id == Command::loadimage) &&
+        (load<std::uint32_t>(fixed.last(4)) & opt::flash)) {
+        return;
+    }
     if (spec.payload == Payload::text || spec.payload == Payload::format) {
         take_text(reader, Widget{&spec, load<decltype(Widget::arguments)>(fixed)});
     } else if (spec.payload == Payload::bytes) {

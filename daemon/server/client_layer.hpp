@@ -10,8 +10,8 @@ namespace eve {
 
 class ClientLayer {
 public:
-    ClientLayer(std::shared_ptr<const ChipInfo> chip, bool is_admin)
-        : info_(chip), chip_(std::move(chip)), is_admin_(is_admin)
+    ClientLayer(std::shared_ptr<const ChipInfo> chip, std::shared_ptr<FlashReader> flash, bool is_admin)
+        : info_(chip), chip_(std::move(chip), std::move(flash)), is_admin_(is_admin)
     {
     }
 

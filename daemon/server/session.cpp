@@ -231,7 +231,7 @@ private:
             refuse(wire::Error::no_chip, "eved has no display: {}", backend_.problem());
         }
         if (!layer_) {
-            layer_.emplace(chip_, peer_.is_admin);
+            layer_.emplace(chip_, backend_.flash(), peer_.is_admin);
             worker_.emplace(1);
         }
         Bytes reply;

@@ -6,13 +6,17 @@ import sys
 import textwrap
 
 import pytest
+import soundfile
 from PIL import Image
 
 from support.evesim import EVESIM, Evesim
+from support.flash import blob
 from support.paths import ROOT
 from support.python_package import ENVIRONMENT
-from support.rig import EVECTL, EVED, RED, Host
+from support.rig import BT817, EVECTL, EVED, RED, Host
+from support.sound import tone
 from support.spidev_program import SPIDEV_HOST
+from support.video import make_video
 from support.waiting import wait_until
 
 BLUE = (0, 56, 112)
@@ -22,6 +26,7 @@ RUN_ELSEWHERE = {
     **{("fonts-and-images.md", language): "test_media_library.py" for language in ("c", "python", "sh")},
     ("README.md", "sh"): "test_demo.py",
     ("building.md", "sh"): "test_installation.py, and as root in tests/kernel/systemd_tests.py",
+    ("pixels.md", "sh"): "test_mirror.py",
     ("python.md", "sh"): "test_python.py",
 }
 RUN_HERE = set()
@@ -115,6 +120,28 @@ def test_evectl_run(rig, words):
     (rig.directory / "my-program").chmod(0o755)
     assert words[0] == "evectl"
     assert rig.spawn(EVECTL, *words[1:], cwd=rig.directory).stdout.readline() == "7c\n"
+
+
+@pytest.mark.parametrize("script", examples("devices.md", "sh"), ids=lambda text: text.split()[1])
+def test_sound_video_flash_and_pins(start, directory, script):
+    rig = start(BT817, sim_arguments=["--flash", directory / "flash.bin", "--flash-size", 2])
+    soundfile.write(rig.directory / "chime.ogg", tone(600, 0.1, 22050), 22050)
+    (rig.directory / "flash-817-default.blob").write_bytes(blob())
+    (rig.directory / "assets.bin").write_bytes(bytes(5000))
+    make_video(rig.directory, 2, name="clip.avi")
+    stand_ins = (f'evectl() {{ "{EVECTL}" --session "$@"; }}\nespeak() {{ ffmpeg -v error -i chime.ogg -f wav -; }}\n'
+                 "arecord() { head -c 3200 /dev/zero; }\n")
+    result = rig.run("sh", "-ec", stand_ins + script.replace("espeak-ng", "espeak").replace(" --loop", ""),
+                     cwd=rig.directory, stdin=subprocess.DEVNULL)
+    assert result.returncode == 0 and result.stdout, result.stderr
+
+
+def test_a_pixel_layer_in_cpp(rig, sources=examples("pixels.md", "cpp")):
+    libraries = ENVIRONMENT["LD_LIBRARY_PATH"]
+    subprocess.run(["g++", "-x", "c++", "-", "-o", rig.directory / "gradient", "-I", ROOT / "clients/libeved", "-I",
+                    libraries, "-L", libraries, "-leved"], input=sources[0], text=True, check=True)
+    rig.spawn(rig.directory / "gradient", env={**rig.env, **ENVIRONMENT})
+    rig.wait_for_pixel(255, 127, (255, 255, 0))
 
 
 def test_busctl(rig, lines=command_lines("dbus.md")):

@@ -16,7 +16,7 @@ def outputs(rig):
 def test_a_pin_is_read_driven_and_released(start, board, pin):
     rig = start(board)
     for level in ("high", "low"):
-        rig.sim.drive_gpio(pin, level == "high")
+        rig.sim.drive_gpio(pin, int(level == "high"))
         assert rig.evectl("gpio", pin).stdout == level + "\n"
     rig.evectl("gpio", pin, "HIGH").check_returncode()
     rig.busctl("call", "Gpio1", "Set", "ub", 0, "false").check_returncode()
@@ -37,7 +37,7 @@ def test_pins_come_back_after_a_reset_and_work_while_the_display_sleeps(start):
     rig = start(BT817)
     rig.evectl("gpio", 2, "high").check_returncode()
     rig.sim.inject("brownout")
-    wait_until(lambda: rig.sim.state()["boots"] == 2 and outputs(rig) == (4, 4), "the pin to come back")
+    wait_until(lambda: rig.status()["counters"]["boots"] == 2 and outputs(rig) == (4, 4), "the pin to come back")
     rig.set_power("sleep")
     rig.evectl("gpio", 1, "high").check_returncode()
     assert outputs(rig) == (6, 6) and rig.sim.state()["backlight"] == 0

@@ -81,7 +81,7 @@ def test_the_volume_outlasts_a_restart(rig):
     rig.evectl("volume", "35 %").check_returncode()
     assert "volume goes from 0 to 100" in rig.evectl("volume", 101).stderr
     rig.stop_eved()
-    assert (rig.directory / "audio").read_text().split() [-6:] == "version = 1 volume = 35".split()
+    assert (rig.directory / "audio").read_text().split()[-6:] == "version = 1 volume = 35".split()
     rig.start()
     assert rig.property("Audio1", "Volume") == 35
 
@@ -189,7 +189,6 @@ def test_the_newest_samples_win_and_a_loop_stops_with_its_client(listen):
 def test_sound_goes_on_after_a_reset(listen, upset):
     rig, clip = listen(), never_silent(2 * WAV_RATE, 1)
     client = rig.client()
-    rig.evectl("volume", 100)
     play_effect(client, "sine", volume=20)
     send_samples(client, clip.tobytes())
     wait_until(lambda: rig.sim.state()["samples_played"] > 5000, "the clip to start")
@@ -212,7 +211,7 @@ def test_a_layer_that_needs_the_rings_room_gets_it_and_both_go_on(listen):
 
 
 @pytest.mark.parametrize("request_, cause", [
-    (lambda client: play_effect(client, "kazoo\n"), 'no effect "kazoo"'),
+    (lambda client: play_effect(client, "kazoo\n"), 'no effect "kazoo[?]"'),
     (lambda client: play_effect(client, "piano", note=109), "notes go from 21 to 108"),
     (lambda client: play_effect(client, "sine", volume=101), "volume goes from 0 to 100"),
     (lambda client: play_effect(client, "sine", duration_ms=60001), "at most 60000 ms"),

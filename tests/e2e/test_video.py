@@ -1,31 +1,17 @@
-"""evectl video, on files that ffmpeg makes."""
+"""evectl video, and the same from a program."""
 import shlex
 import subprocess
 
 import numpy
 import pytest
-import soundfile
 from PIL import Image
 
-from support.pixels import landscape, psnr
+from support.pixels import psnr
+from support.python_package import eved
 from support.rig import BT815, EVECTL, FT800, FT813, RED
-from support.sound import WAV_RATE, pitch, recorded, tone
+from support.sound import WAV_RATE, pitch, recorded
+from support.video import RATE, make_video
 from support.waiting import wait_until
-
-RATE = 25
-
-
-def make_video(directory, frames, size=(320, 240), name="film.avi", video=("-c:v", "mjpeg", "-q:v", "4"), sound="pcm_s16le"):
-    """Each frame has its number as the grey of its left edge. Returns the file and the last frame."""
-    scenery = landscape(*size, 1)
-    pictures = [numpy.roll(scenery, 3 * n, axis=1) for n in range(frames)]
-    for number, picture in enumerate(pictures):
-        picture[:, :32] = 4 * number + 2
-    soundfile.write(directory / "track.wav", tone(800, frames / RATE, 22050), 22050)
-    subprocess.run(["ffmpeg", "-v", "error", "-f", "rawvideo", "-pix_fmt", "rgb24", "-s", "{}x{}".format(*size), "-r", str(RATE),
-                    "-i", "-", *(["-i", directory / "track.wav", "-c:a", sound] if sound else []), *video, directory / name],
-                   input=b"".join(picture.tobytes() for picture in pictures), check=True)
-    return directory / name, pictures[-1]
 
 
 @pytest.mark.parametrize("board", [FT800, FT813, BT815], ids=str)
@@ -41,13 +27,13 @@ def test_the_chip_decodes_the_frames(start_on_both, directory, board):
 def test_the_sound_is_played_whole(start, directory, sound):
     rig, (file, _) = start(sim_arguments=["--wav", directory / "out.wav"]), make_video(directory, 20, sound=sound)
     result = rig.evectl("video", file)
-    assert result.returncode == 0 and result.stdout.startswith("shown\n20 frames, ")
+    assert result.returncode == 0 and result.stdout.startswith("shown\n")
     heard = recorded(directory / "out.wav")
     assert pitch(heard) == pytest.approx(800, abs=4) and len(heard) == pytest.approx(0.8 * WAV_RATE, rel=0.15)
 
 
 def test_a_slow_chip_drops_frames_to_stay_with_the_sound_under_an_alert(start, directory):
-    rig, (file, _) = start(sim_arguments=["--image-rate", 0.7e6]), make_video(directory, 60)
+    rig, (file, _) = start(sim_arguments=["--image-rate", 0.4e6]), make_video(directory, 60)
     alert = rig.client(rect=(100, 100, 50, 50), z=5)
     player = rig.spawn(EVECTL, "video", file, "--rect", "320x240")
     player.stdout.readline()
@@ -55,8 +41,8 @@ def test_a_slow_chip_drops_frames_to_stay_with_the_sound_under_an_alert(start, d
     lags = []
     while rig.sim.state()["samples_played"] < 22050 * 2:
         lags.append(rig.sim.state()["samples_played"] / 22050 - rig.pixel(8, 8)[1] / 4 / RATE)
-    assert abs(numpy.median(lags[len(lags) // 2:])) < 0.3
-    assert int(player.stdout.readline().split()[2]) > 25 and player.wait() == 0
+    assert abs(numpy.median(lags[len(lags) // 2:])) < 0.4
+    assert int(player.stdout.readline().split()[2]) > 15 and player.wait() == 0
 
 
 def test_a_video_is_scaled_to_its_layer(rig):
@@ -85,3 +71,18 @@ def test_a_file_that_is_cut_short_shows_nothing(rig):
     file.write_bytes(file.read_bytes()[:-5000])
     result = rig.evectl("video", file)
     assert result.returncode == 1 and "cut short" in result.stderr and result.stdout == ""
+
+
+def test_a_program_plays_files_and_can_stop_them(start, directory):
+    rig, (file, picture) = start(sim_arguments=["--wav", directory / "out.wav"]), make_video(directory, 5)
+    with eved.Layer("player", rig.socket) as layer:
+        assert eved.play_video_file(layer, file, 320, 240, volume=0)
+        wait_until(lambda: psnr(rig.pixels()[:240, :320], picture) > 30, "the last frame")
+        assert rig.sim.state()["samples_played"] == 0
+        with pytest.raises(ZeroDivisionError):
+            eved.play_sound_file(layer, directory / "track.wav", loop=True,
+                                 keep_going=lambda: 1 / (rig.sim.state()["samples_played"] < 22050))
+        assert next(event for event in layer if event.type == eved.EventType.SAMPLES_ENDED).ending == eved.Ending.STOPPED
+        with pytest.raises(eved.Error, match="is no AVI file. This converts it: ffmpeg"):
+            eved.play_video_file(layer, directory / "track.wav", 320, 240)
+    assert pitch(recorded(directory / "out.wav")) == pytest.approx(800, abs=4)

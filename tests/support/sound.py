@@ -1,6 +1,5 @@
 """Sound over the wire, and what evesim records of it."""
 import struct
-import wave
 
 import numpy
 
@@ -40,8 +39,7 @@ def tone(hertz, seconds, rate):
 
 def recorded(path):
     """Without the silence before and after."""
-    with wave.open(str(path)) as file:
-        return numpy.trim_zeros(numpy.frombuffer(file.readframes(file.getnframes()), "<i2"))
+    return numpy.trim_zeros(numpy.frombuffer(path.read_bytes().partition(b"data")[2][4:], "<i2"))
 
 
 def pitch(samples):

@@ -1,4 +1,4 @@
-/* libeved-media: fonts and images for a layer of libeved. Errors are libeved's, with eved_error_message().
+/* libeved-media: fonts, images, and sound and video files for libeved. Errors are libeved's, with eved_error_message().
  *
  * Use a client, and all that was made from it, from one thread at a time. */
 #ifndef EVED_MEDIA_H
@@ -62,6 +62,18 @@ typedef struct eved_image_info {
 
 /* Lives as long as the image. */
 const eved_image_info* eved_get_image_info(const eved_image* image);
+
+/* Called several times a second while a file plays, and may take the client's events. 0 ends the playing. */
+typedef int (*eved_keep_going)(void* user);
+
+/* Streams whatever libsndfile reads, and returns when the last of it is queued; EVED_EVENT_SAMPLES_ENDED follows.
+ * `keep_going` may be null. */
+eved_error eved_play_sound_file(eved_client* client, const char* path, int volume, int loop, eved_keep_going keep_going,
+                                void* user);
+/* Plays a motion JPEG AVI file to its end, as large as fits `width` by `height`. It takes the layer's RAM_G from 0, so
+ * give it a client with no media. With a `volume` of 0 it leaves the sample player alone. */
+eved_error eved_play_video_file(eved_client* client, const char* path, int width, int height, int volume,
+                                eved_keep_going keep_going, void* user);
 
 #ifdef __cplusplus
 }

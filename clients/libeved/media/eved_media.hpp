@@ -4,6 +4,8 @@
 #include "eved.hpp"
 #include "eved_media.h"
 
+#include <functional>
+
 namespace eved {
 
 struct Size {
@@ -131,5 +133,43 @@ public:
 private:
     std::unique_ptr<eved_media, void (*)(eved_media*)> media_;
 };
+
+using KeepGoing = std::function<bool()>;
+
+namespace detail {
+
+// False if eved is away. What `keep_going` throws is carried around the C call.
+template <typename Play, typename... Arguments>
+bool played(const KeepGoing& keep_going, Play play, Arguments... arguments)
+{
+    std::pair<const KeepGoing&, std::exception_ptr> state{keep_going, nullptr};
+    const eved_keep_going ask = [](void* user) {
+        auto& [goes_on, thrown] = *static_cast<decltype(state)*>(user);
+        try {
+            return !thrown && (!goes_on || goes_on()) ? 1 : 0;
+        } catch (...) {
+            thrown = std::current_exception();
+            return 0;
+        }
+    };
+    const eved_error code = play(arguments..., ask, &state);
+    if (state.second) {
+        std::rethrow_exception(state.second);
+    }
+    check(code == EVED_ERROR_DISCONNECTED ? EVED_OK : code);
+    return code == EVED_OK;
+}
+
+} // namespace detail
+
+inline bool play_sound_file(Layer& layer, const std::string& path, int volume = 100, bool loop = false, const KeepGoing& keep_going = {})
+{
+    return detail::played(keep_going, eved_play_sound_file, layer.get(), path.c_str(), volume, loop ? 1 : 0);
+}
+
+inline bool play_video_file(Layer& layer, const std::string& path, int width, int height, int volume = 100, const KeepGoing& keep_going = {})
+{
+    return detail::played(keep_going, eved_play_video_file, layer.get(), path.c_str(), width, height, volume);
+}
 
 } // namespace eved

@@ -20,12 +20,14 @@ media_sources = files(
   'glyph_store.cpp',
   'image.cpp',
   'media.cpp',
+  'playback_api.cpp',
   'text.cpp',
   'typeface.cpp',
 )
 media_deps = [
   libeved_dep,
   image_files_dep,
+  playback_dep,
   dependency('freetype2', include_type: 'system'),
   dependency('harfbuzz', include_type: 'system'),
 ]

@@ -21,6 +21,7 @@ class CImageInfo(ctypes.Structure):
     _fields_ = [("source", c_uint32), ("format", c_int), ("width", c_int), ("height", c_int)]
 
 
+KEEP_GOING = ctypes.CFUNCTYPE(c_int, c_void_p)
 _PLACE = [c_int, c_int, c_uint]
 _COMMANDS = [POINTER(c_void_p), POINTER(c_size_t)]
 PROTOTYPES: dict[str, list[Any]] = {
@@ -38,6 +39,8 @@ PROTOTYPES: dict[str, list[Any]] = {
     "eved_load_image_data": [c_int, c_void_p, c_void_p, c_size_t, POINTER(c_void_p)],
     "eved_free_image": [None, c_void_p],
     "eved_get_image_info": [POINTER(CImageInfo), c_void_p],
+    "eved_play_sound_file": [c_int, c_void_p, c_char_p, c_int, c_int, KEEP_GOING, c_void_p],
+    "eved_play_video_file": [c_int, c_void_p, c_char_p, c_int, c_int, c_int, KEEP_GOING, c_void_p],
 }
 
 

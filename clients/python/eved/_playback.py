@@ -1,0 +1,39 @@
+"""Sound and video files, through libeved-media. eved_media.h describes each call."""
+import os
+from collections.abc import Callable
+
+from ._layer import Layer
+from ._library import ints, succeeded
+from ._media import KEEP_GOING, Path, library
+
+KeepGoing = Callable[[], object]
+
+
+def _play(layer: Layer, play: Callable[..., int], arguments: list[object], keep_going: KeepGoing | None) -> bool:
+    raised: list[BaseException] = []
+
+    # ctypes would swallow an exception, Ctrl-C included.
+    def ask(_: object) -> int:
+        try:
+            return int(not raised and (keep_going is None or bool(keep_going())))
+        except BaseException as error:
+            raised.append(error)
+            return 0
+
+    with layer._using() as client:
+        played = succeeded(play(client, *arguments, KEEP_GOING(ask), None))
+    if raised:
+        raise raised[0]
+    return played
+
+
+def play_sound_file(layer: Layer, path: Path, volume: int = 100, loop: bool = False,
+                    keep_going: KeepGoing | None = None) -> bool:
+    """Returns when the last of it is queued, or when `keep_going` gives false. EventType.SAMPLES_ENDED follows."""
+    return _play(layer, library().eved_play_sound_file, [os.fsencode(path), *ints(volume), bool(loop)], keep_going)
+
+
+def play_video_file(layer: Layer, path: Path, width: int, height: int, volume: int = 100,
+                    keep_going: KeepGoing | None = None) -> bool:
+    """Fits it into `width` by `height`, and returns at its end. `keep_going` may take the layer's events."""
+    return _play(layer, library().eved_play_video_file, [os.fsencode(path), *ints(width, height, volume)], keep_going)
