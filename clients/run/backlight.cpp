@@ -69,8 +69,8 @@ bool Backlight::send_limit()
     const CHandle<sd_bus_error, sd_bus_error_free> free_error(&error);
     if (result >= 0) {
         sd_bus_set_method_call_timeout(bus_.get(), retry_period / 1us);
-        result = sd_bus_call_method(bus_.get(), dbus::service, dbus::object, dbus::backlight_interface, "Limit", &error,
-                                    nullptr, "us", *percent_, program_.c_str());
+        result = sd_bus_call_method(bus_.get(), bus_name_.c_str(), dbus::object, dbus::backlight_interface, "Limit",
+                                    &error, nullptr, "us", *percent_, program_.c_str());
     }
     if (result >= 0) {
         failures_ = 0;

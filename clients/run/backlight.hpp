@@ -13,7 +13,10 @@ namespace eve::run {
 
 class Backlight {
 public:
-    Backlight(bool session_bus, std::string program) : session_bus_(session_bus), program_(std::move(program)) {}
+    Backlight(bool session_bus, std::string bus_name, std::string program)
+        : session_bus_(session_bus), bus_name_(std::move(bus_name)), program_(std::move(program))
+    {
+    }
 
     void set_duty(std::uint32_t duty);
     // Programs turn the backlight off while they boot, which must not darken the others.
@@ -26,6 +29,7 @@ private:
     bool send_limit();
 
     bool session_bus_;
+    std::string bus_name_;
     std::string program_;
     std::shared_ptr<sd_bus> bus_;
     std::optional<std::uint32_t> percent_;

@@ -74,7 +74,7 @@ void launch(const LaunchOptions& options)
     preload_into(*path, {"../run", "libeved-run.so", "spidev"});
     const std::string name = printable(std::filesystem::path(*path).filename().string()).substr(0, 64);
     Keeper keeper(evectl::open_layer(name, options.layer), options.wiring,
-                  Backlight(options.session_bus, printable(name)));
+                  Backlight(options.session_bus, options.display.bus_name(), printable(name)));
     start_keeper(keeper);
 
     setenv(RUN_SOCKET_VARIABLE, keeper.socket_name().c_str(), 1);

@@ -2,6 +2,7 @@
 
 #include "clients/evectl/layer_options.hpp"
 #include "clients/run/options.hpp"
+#include "protocol/display_name.hpp"
 
 #include <vector>
 
@@ -13,6 +14,7 @@ struct LaunchOptions {
     evectl::LayerOptions layer;
     WiringOptions wiring;
     bool session_bus = false;
+    DisplayName display;
 };
 
 // Starts the keeper, and turns this process into the program. So its exit status, signals and terminal are its own.

@@ -39,6 +39,9 @@ void add_run_command(CLI::App& app)
     command->footer("If no line is named, all GPIO lines are simulated. If any is, the others are real.");
     command->callback([options, command, &app] {
         options->session_bus |= app.count("--session") > 0;
+        if (app.count("--display") > 0) {
+            options->display = eve::DisplayName(app.get_option("--display")->as<std::string>());
+        }
         options->arguments = command->remaining();
         if (!options->arguments.empty() && options->arguments[0] == "--") {
             options->arguments.erase(options->arguments.begin());

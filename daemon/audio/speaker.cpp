@@ -18,16 +18,14 @@ void Speaker::follow(const SoundWishes& wishes)
 void Speaker::follow_effect(const SoundWishes::Effect& wanted)
 {
     const SoundWishes::Effect before = std::exchange(current_.effect, wanted);
-    Exchange exchange = link_.exchange();
     if (wanted.id != 0 && wanted.volume != std::exchange(effect_volume_, wanted.volume)) {
-        exchange.write(Reg::vol_sound, wanted.volume);
+        link_.write(Reg::vol_sound, wanted.volume);
     }
     // An effect that has ended by itself needs no silencing.
     if (wanted.id != before.id && (wanted.id != 0 || before.continuous || next_effect_check_ != no_deadline)) {
-        exchange.write(Reg::sound, wanted.sound).write(Reg::play, 1);
+        link_.exchange().write(Reg::sound, wanted.sound).write(Reg::play, 1).run();
         next_effect_check_ = wanted.id == 0 || wanted.continuous ? no_deadline : Clock::now() + effect_check_period;
     }
-    exchange.run();
 }
 
 void Speaker::follow_playback(const SoundWishes::Playback& wanted)

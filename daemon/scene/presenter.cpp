@@ -50,6 +50,10 @@ void Presenter::note_change(Slot& slot)
 {
     changed_ = true;
     slot.expected = false;
+    // While frames keep coming, more will.
+    if (const Time now = Clock::now(); now < others_due_) {
+        others_due_ = std::clamp(now + 2ms, others_due_, swapped_at_ + chip_.info().frame_period * 3 / 4);
+    }
 }
 
 // The picture is the same, but its client waits to hear of a swap.
@@ -290,7 +294,8 @@ Plan Presenter::swapped()
         slot.expected = shown != sent_->plan.end() && slot.ready && slot.ready->layer == *shown &&
                         std::ranges::find(on_screen_.plan, *shown) == on_screen_.plan.end();
     }
-    others_due_ = Clock::now() + chip_.info().frame_period / 3;
+    swapped_at_ = Clock::now();
+    others_due_ = swapped_at_ + chip_.info().frame_period / 3;
     on_screen_ = *std::exchange(sent_, std::nullopt);
     on_screen_.fragments.clear();
     // The cache keeps a range's pages alive on the host too.

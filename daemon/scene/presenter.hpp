@@ -98,6 +98,7 @@ private:
     std::optional<Screen> sent_;
     Screen on_screen_;
     Bytes palette_;
+    Time swapped_at_;
     Time others_due_;
     std::uint64_t lists_ = 0;
     std::uint64_t shortage_list_ = 0; // the last list sent before RAM_G ran short

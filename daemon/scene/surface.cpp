@@ -10,6 +10,8 @@ namespace {
 constexpr Duration still_time = 200ms;
 // A change that takes less than this as it is never needs JPEG.
 constexpr double quick_seconds = 0.010;
+// Waking another thread, and being woken by it, takes longer than encoding this much.
+constexpr std::uint32_t tiny_bytes = 8192;
 // New pictures wait for no more sharpening than this.
 constexpr double sharpening_seconds = 0.018;
 
@@ -81,10 +83,20 @@ bool Surface::begin(std::shared_ptr<const Raster> raster, RamCache& cache, const
         }
     }
     raster_ = update.after;
-    if (!areas.empty()) {
+    if (!update.patches.empty() && bytes <= tiny_bytes) {
+        encode_here(std::move(update));
+    } else if (!areas.empty()) {
         start(std::move(update));
     }
     return true;
+}
+
+void Surface::encode_here(Update update)
+{
+    thread_local Packer packer;
+    update.blurs = std::move(blurs_);
+    blurs_ = encode(update, packer, [this](Step step) { steps_.push_back(std::move(step)); });
+    collect();
 }
 
 void Surface::start(Update update)

@@ -36,6 +36,7 @@ public:
 
 private:
     bool allocate_patches(const std::vector<Rect>& areas, RamCache& cache);
+    void encode_here(Update update);
     void start(Update update);
     void collect();
     std::uint32_t pixels_address(const Block& block) const { return block.address + shape_.palette_bytes(); }

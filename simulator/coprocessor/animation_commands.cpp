@@ -14,8 +14,8 @@ struct ObjectHeader {
 };
 
 struct Fragment {
-    std::uint32_t address;
     std::uint32_t bytes;
+    std::uint32_t address;
 };
 
 Bytes fetch(Firmware& firmware, bool in_flash, std::uint32_t address, std::uint32_t size)
@@ -42,8 +42,8 @@ void draw_frame(Firmware& firmware, const Animation& animation)
     const auto entry =
         static_cast<std::uint32_t>(animation.object + sizeof(ObjectHeader) + animation.frame * sizeof(Fragment));
     const auto fragment = load<Fragment>(fetch(firmware, animation.in_flash, entry, sizeof(Fragment)));
-    firmware.draw(dl::SaveContext{}, dl::VertexTranslateX{animation.at.x * subpixels},
-                  dl::VertexTranslateY{animation.at.y * subpixels}, dl::BitmapHandle{firmware.settings.scratch_handle});
+    firmware.draw(dl::SaveContext{}, dl::BitmapHandle{firmware.settings.scratch_handle},
+                  dl::VertexTranslateY{animation.at.y * subpixels}, dl::VertexTranslateX{animation.at.x * subpixels});
     firmware.append_words(fetch(firmware, animation.in_flash, fragment.address, fragment.bytes));
     firmware.draw(dl::RestoreContext{});
 }
@@ -85,8 +85,7 @@ std::uint32_t publish_active(Firmware& firmware)
 
 void start(Firmware& firmware, const cmd::Animstart& request, bool in_flash)
 {
-    const Point screen = firmware.chip.display.list_size();
-    const Animation animation{request.aoptr, in_flash, request.loop, {screen.x / 2, screen.y / 2}};
+    const Animation animation{request.aoptr, in_flash, request.loop, {}};
     frame_count(firmware, animation);
     std::ranges::fill(channels(firmware, request.channel), animation);
 }

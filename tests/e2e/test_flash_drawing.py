@@ -44,7 +44,8 @@ def contents(directory, request):
     frames = [fragment(BITMAP + 64 * n) for n in range(3)]
     return ["--flash", flash_file(directory / "flash.bin", {
         0: blob("vendor" in request.node.name), BITMAP: astc(RED) + astc(GREEN) + astc(BLUE),
-        OBJECT: struct.pack("<8I", 0xaaaa0100, 3, *(word for n in range(3) for word in (len(frames[n]), FRAMES + 64 * n))),
+        OBJECT: struct.pack("<8I", 0xaaaa0100, 3,
+                            *(word for n in range(3) for word in (len(frames[n]), FRAMES + 64 * n))),
         **{FRAMES + 64 * n: frames[n] for n in range(3)}, FONT: extended_font(TEXT)[1], PNG: png.getvalue(),
         PACKED: zlib.compress(noise(20000, 2)), RAW + 3: noise(5000, 3)})]
 
@@ -65,9 +66,12 @@ def test_an_animation_is_drawn_by_frame_and_by_time(start_on_both, contents):
     rig = start_on_both(BT815, sim_arguments=contents)
     client = rig.client(rect=(20, 20, 100, 50))
     client.show(client.frame().CMD_ANIMFRAME(10, 10, OBJECT, 1).CMD_APPENDF(FRAMES, len(fragment(0))))
-    wait_until(lambda: [rig.pixel(*at) for at in ((26, 26), (33, 33), (34, 34), (22, 22))] == [GREEN, GREEN, BLACK, RED], "both")
-    client.submit(client.batch().CMD_ANIMSTART(0, OBJECT, 0).CMD_ANIMSTART(1, OBJECT, 2).CMD_ANIMXY(0, 10, 10).CMD_ANIMXY(1, 50, 10))
-    wait_until(lambda: client.show(client.frame().CMD_ANIMDRAW(-1)) and (rig.pixel(30, 30), rig.pixel(70, 30)) == (BLACK, BLUE),
+    wait_until(lambda: [rig.pixel(*at) for at in ((26, 26), (33, 33), (34, 34), (22, 22))] == [GREEN, GREEN, BLACK,
+                                                                                               RED], "both")
+    client.submit(client.batch().CMD_ANIMSTART(0, OBJECT, 0).CMD_ANIMSTART(1, OBJECT, 2))
+    client.submit(client.batch().CMD_ANIMXY(0, 10, 10).CMD_ANIMXY(1, 50, 10))
+    wait_until(lambda: client.show(client.frame().CMD_ANIMDRAW(-1))
+               and (rig.pixel(30, 30), rig.pixel(70, 30)) == (BLACK, BLUE),
                "one to end and the other to hold")
 
 
@@ -76,7 +80,8 @@ def test_a_font_with_its_glyphs_in_flash_looks_as_in_ram(start_on_both, contents
     client, (metrics, glyphs) = rig.client(), extended_font(TEXT)
     moved = metrics[:32] + struct.pack("<I", in_flash(FONT)) + metrics[36:]
     frame = client.frame().CMD_MEMWRITE(0, metrics).CMD_MEMWRITE(GLYPHS, glyphs).CMD_MEMWRITE(0x4000, moved)
-    client.show(frame.CMD_SETFONT2(1, 0, 0).CMD_SETFONT2(2, 0x4000, 0).CMD_TEXT(0, 0, 1, 0, TEXT).CMD_TEXT(0, 10, 2, 0, TEXT))
+    client.show(frame.CMD_SETFONT2(1, 0, 0).CMD_SETFONT2(2, 0x4000, 0).CMD_TEXT(0, 0, 1, 0, TEXT).CMD_TEXT(0, 10, 2, 0,
+                                                                                                           TEXT))
     pixels = rig.pixels()
     assert pixels[:8, 18:26].any()
     assert_same_picture(pixels[10:18], pixels[:8])

@@ -46,7 +46,8 @@ def test_pins_come_back_after_a_reset_and_work_while_the_display_sleeps(start):
 def test_pins_that_are_in_use_or_missing_are_refused_by_name(start):
     rig = start(BT817, {"bus.lanes": 4, "touch.reset_gpio": 3, "audio.amplifier_gpio": 2})
     users = ["quad SPI", "quad SPI", "the amplifier", "touch reset"]
-    assert rig.evectl("gpio").stdout.splitlines() == [f"GPIO {pin} is in use for {user}" for pin, user in enumerate(users)]
+    assert rig.evectl("gpio").stdout.splitlines() == [f"GPIO {pin} is in use for {user}" for pin,
+                                                      user in enumerate(users)]
     assert [pin[3] for pin in json.loads(rig.busctl("call", "Gpio1", "List").stdout)["data"][0]] == users
     assert "in use for the amplifier" in rig.busctl("call", "Gpio1", "Set", "ub", 2, "false").stderr
     assert outputs(rig) == (4, 4)

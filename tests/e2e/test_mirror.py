@@ -65,7 +65,8 @@ def test_a_larger_source_is_cut_or_stretched(rig):
     (["missing"], "cannot read missing: No such file"),
     (["short"], "for raw pixels give --size WxH and --format"),
     (["short", "--size", "10x10"], "both --size WxH and --format"),
-    (["short", "--size", "10x10", "--format", "rgb565"], "ends after 100 bytes of pixels, and 10x10 at 16 bits need 200"),
+    (["short", "--size", "10x10", "--format", "rgb565"],
+     "ends after 100 bytes of pixels, and 10x10 at 16 bits need 200"),
     (["short", "--size", "10", "--format", "rgb565"], "is not WxH"),
     (["short", "--size", "5x5", "--format", "rgb565", "--stride", "9"], "stride of 9 bytes"),
     ([".", "--size", "5x5", "--format", "rgb565"], "Is a directory"),
@@ -88,7 +89,8 @@ def test_an_x_program_on_xvfb_shows_and_takes_taps(rig, depth):
     rig.wait_for_pixel(100, 100, BLUE)
     calculator = rig.spawn("xcalc", "-display", display, "-geometry", "240x400+400+0", "-bg", "red")
     wait_until(lambda: (rig.pixels()[300:400, 400:640] == RED).all(axis=2).any(), "the calculator")
-    reading = wait_until(lambda: len(numpy.unique(part := rig.pixels()[:40, 400:640])) > 1 and (part,), "its display")[0]
+    reading = wait_until(lambda: len(numpy.unique(part := rig.pixels()[:40, 400:640])) > 1 and (part,),
+                         "its display")[0]
     tap(rig, 520, 290, lambda: (rig.pixels()[:40, 400:640] != reading).any())
     assert calculator.poll() is None
 
@@ -165,7 +167,8 @@ def test_show_centres_and_scales(rig, fit, size, box):
     seen = rig.sim.frame()
     assert seen.getbbox() == box
     shown_size = seen.crop(box).size
-    expected = ImageOps.fit(image, shown_size, Image.BILINEAR) if fit == "cover" else image.resize(shown_size, Image.BILINEAR)
+    expected = ImageOps.fit(image, shown_size, Image.BILINEAR) if fit == "cover" else image.resize(shown_size,
+                                                                                                   Image.BILINEAR)
     assert psnr(seen.crop(box), expected) > 33
 
 
@@ -188,7 +191,8 @@ def test_show_blends_alpha_and_ends_after_its_seconds(rig):
 
 
 @pytest.mark.parametrize("name, keep, cause", [
-    ("a.png", 200, "the PNG is damaged or cut short"), ("a.jpg", 900, "Premature end"), ("a.bmp", None, "neither a PNG")])
+    ("a.png", 200, "the PNG is damaged or cut short"), ("a.jpg", 900, "Premature end"),
+    ("a.bmp", None, "neither a PNG")])
 def test_show_explains_a_bad_file(rig, name, keep, cause):
     Image.fromarray(static(50, 50, 1)).save(file := rig.directory / name)
     file.write_bytes(file.read_bytes()[:keep])

@@ -41,7 +41,8 @@ def test_a_picture_of_odd_size_and_stride_lands_in_its_layer(each_rig, format):
 def random_edit(generator, picture):
     """Changes the picture as programs do, and returns the damage."""
     height, width = picture.shape[:2]
-    w, h = (generator.choice([1, generator.randint(1, side), generator.randint(1, side), side]) for side in (width, height))
+    w, h = (generator.choice([1, generator.randint(1, side), generator.randint(1, side), side])
+            for side in (width, height))
     x, y = generator.randint(0, width - w), generator.randint(0, height - h)
     part, seed = picture[y:y + h, x:x + w], generator.randrange(1000)
     kind = generator.choice(["fill", "grey", "text", "static", "scroll", "scroll", "dots"])
@@ -182,7 +183,8 @@ def test_alpha_blends_once_over_commands_and_under_them(start_on_both, board):
     picture[70:80, 50:60] = 0
     canvas.show(picture)
     expected = {(5, 5): (136, 0, 119), (55, 55): (0, 68, 187), (55, 75): BLUE, (150, 5): BLUE, (95, 5): GREEN}
-    wait_until(lambda: all(numpy.allclose(rig.pixel(*at), color, atol=2) for at, color in expected.items()), "the blend")
+    wait_until(lambda: all(numpy.allclose(rig.pixel(*at), color, atol=2) for at, color in expected.items()),
+               "the blend")
 
 
 def test_a_layer_changes_between_pixels_and_commands_and_moves(rig):

@@ -42,7 +42,8 @@ def test_every_effect_of_the_datasheet_has_a_name(rig):
         before = sounds(rig)
         play_effect(client, name.upper())
         played.add(wait_until(lambda: (now := sounds(rig)) != before and now, name)[-1])
-    assert played == {*range(1, 9), *range(0x10, 0x20), 0x23, 0x2c, *range(0x30, 0x3a), *range(0x40, 0x4a), *range(0x50, 0x59)}
+    assert played == {*range(1, 9), *range(0x10, 0x20), 0x23, 0x2c, *range(0x30, 0x3a), *range(0x40, 0x4a),
+                      *range(0x50, 0x59)}
 
 
 @pytest.mark.parametrize("board", [FT800, BT815], ids=str)
@@ -70,10 +71,12 @@ def test_a_service_beeps_over_dbus(rig):
     monitor.stderr.readline()
     rig.busctl("call", "Audio1", "PlayEffect", "suuu", "sine", 69, 100, 150).check_returncode()
     messages = (json.loads(line) for line in monitor.stdout)
-    assert next(message for message in messages if message.get("member") == "EffectEnded")["payload"]["data"] == ["sine", "finished"]
+    assert next(message for message in messages
+                if message.get("member") == "EffectEnded")["payload"]["data"] == ["sine", "finished"]
     wait_until(lambda: sounds(rig) == [69 << 8 | 2, SILENCE], "the beep")
     rig.busctl("call", "Audio1", "PlayEffect", "suuu", "alarm", 0, 100, 0).check_returncode()
-    assert next(message for message in messages if message.get("member") == "EffectEnded")["payload"]["data"] == ["alarm", "stopped"]
+    assert next(message for message in messages
+                if message.get("member") == "EffectEnded")["payload"]["data"] == ["alarm", "stopped"]
     assert "no effect" in rig.busctl("call", "Audio1", "PlayEffect", "suuu", "kazoo", 0, 100, 0).stderr
 
 
@@ -205,7 +208,8 @@ def test_a_layer_that_needs_the_rings_room_gets_it_and_both_go_on(listen):
     send_samples(speaker, bytes([1, 2, 3]), FIRST | LAST | LOOP, rate=16000)
     wait_until(lambda: rig.sim.register("PLAYBACK_LENGTH") == 8000, "the ring")
     assert Canvas(client, 480, 272).show(static(480, 272, 1))
-    wait_until(lambda: (rig.sim.register("PLAYBACK_LENGTH"), rig.sim.register("PLAYBACK_PLAY")) == (1024, 1), "a small ring")
+    wait_until(lambda: (rig.sim.register("PLAYBACK_LENGTH"), rig.sim.register("PLAYBACK_PLAY")) == (1024, 1),
+               "a small ring")
     speaker.close()
     assert client.show(noise_frame(client, 480, 272, 1)[0].fill(GREEN))
 
@@ -230,7 +234,8 @@ def test_a_bad_request_interrupts_nothing(rig, request_, cause):
 
 
 @pytest.mark.parametrize("name, rate, channels, subtype", [
-    ("a.wav", 44100, 2, "PCM_16"), ("a.flac", 96000, 6, "PCM_24"), ("a.ogg", 22050, 1, "VORBIS"), ("a.aiff", 4000, 1, "PCM_S8"),
+    ("a.wav", 44100, 2, "PCM_16"), ("a.flac", 96000, 6, "PCM_24"), ("a.ogg", 22050, 1, "VORBIS"),
+    ("a.aiff", 4000, 1, "PCM_S8"),
     ("b.wav", 8000, 1, "PCM_U8"), ("c.wav", 16000, 2, "IMA_ADPCM")])
 def test_evectl_plays_any_file_at_its_pitch_and_length(listen, name, rate, channels, subtype):
     rig = listen()
@@ -249,7 +254,8 @@ def test_evectl_plays_raw_samples_from_a_pipe_as_fast_as_i2c_carries(listen):
     assert pitch(rig.heard()) == pytest.approx(500, abs=4) and rig.sim.register("PLAYBACK_FREQ") == 8000
 
 
-@pytest.mark.parametrize("content, cause", [(None, "No such file"), (b"words", "no sound that libsndfile reads"), (b"", "no sound")])
+@pytest.mark.parametrize("content, cause",
+                         [(None, "No such file"), (b"words", "no sound that libsndfile reads"), (b"", "no sound")])
 def test_evectl_explains_a_bad_sound_file(rig, content, cause):
     file = rig.directory / "bad.wav"
     content is None or file.write_bytes(content)

@@ -48,7 +48,8 @@ def test_a_slow_chip_drops_frames_to_stay_with_the_sound_under_an_alert(start, d
 def test_a_video_is_scaled_to_its_layer(rig):
     file, picture = make_video(rig.directory, 1, sound=None)
     rig.spawn(EVECTL, "video", file, "--loop", "--fit", "contain").stdout.readline()
-    assert psnr(rig.pixels()[2:-2, 82:718], numpy.asarray(Image.fromarray(picture).resize((640, 480), Image.BILINEAR))[2:-2, 2:-2]) > 27
+    assert psnr(rig.pixels()[2:-2, 82:718],
+                numpy.asarray(Image.fromarray(picture).resize((640, 480), Image.BILINEAR))[2:-2, 2:-2]) > 27
     assert not rig.pixels()[:, :80].any()
 
 
@@ -82,7 +83,8 @@ def test_a_program_plays_files_and_can_stop_them(start, directory):
         with pytest.raises(ZeroDivisionError):
             eved.play_sound_file(layer, directory / "track.wav", loop=True,
                                  keep_going=lambda: 1 / (rig.sim.state()["samples_played"] < 22050))
-        assert next(event for event in layer if event.type == eved.EventType.SAMPLES_ENDED).ending == eved.Ending.STOPPED
+        assert next(event for event in layer
+                    if event.type == eved.EventType.SAMPLES_ENDED).ending == eved.Ending.STOPPED
         with pytest.raises(eved.Error, match="is no AVI file. This converts it: ffmpeg"):
             eved.play_video_file(layer, directory / "track.wav", 320, 240)
     assert pitch(recorded(directory / "out.wav")) == pytest.approx(800, abs=4)

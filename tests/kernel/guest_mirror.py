@@ -38,6 +38,7 @@ def test_a_frame_buffer_is_read_by_its_bit_fields_and_stride(directory):
             rig.run("fbset", "-fb", "/dev/fb0", "-g", 200, 100, 256, 100, depth).check_returncode()
             picture = picture[::-1]
             with open("/dev/fb0", "wb") as device:
-                device.write(b"".join(b"".join(bytes(pixel).ljust(depth // 8, b"\0") for pixel in row).ljust(32 * depth, b"\0")
+                device.write(b"".join(b"".join(bytes(pixel).ljust(depth // 8, b"\0") for pixel in row).ljust(32 * depth,
+                                                                                                             b"\0")
                                       for row in picture))
             wait_until(lambda: (in_565(rig.pixels()[:100, :200]) == in_565(picture)).all(), f"{depth} bits", 60)

@@ -101,7 +101,7 @@ def test_flash_as_a_source_of_streams_and_words(with_flash):
 @pytest.mark.parametrize("loop, frames", [(0, [1, 2, None]), (1, [1, 2, 1]), (2, [1, 2, 2])])
 @pytest.mark.parametrize("start", ["ANIMSTART", "ANIMSTARTRAM"])
 def test_animations(with_flash, start, loop, frames):
-    animation = struct.pack("<6I", 0xAAAA0100, 2, 24, 4, 28, 4) + dl("TAG", 1) + dl("TAG", 2)
+    animation = struct.pack("<6I", 0xAAAA0100, 2, 4, 24, 4, 28) + dl("TAG", 1) + dl("TAG", 2)
     host = with_flash(animation if start == "ANIMSTART" else b"")
     host.write(0, animation if start == "ANIMSTARTRAM" else bytes(4))
     host.run(cmd(start, 3, 0, loop), cmd("ANIMXY", 3, 10, 20))

@@ -72,7 +72,8 @@ def landscape(width, height, seed):
     for cell in (128, 32, 8, 2):
         grain = generator.normal(0, 1, (height // cell + 2, width // cell + 2, 1 if cell < 32 else 3))
         for channel in range(3):
-            layer = Image.fromarray(grain[..., channel % grain.shape[2]].astype("f")).resize((width, height), Image.BICUBIC)
+            layer = Image.fromarray(grain[..., channel % grain.shape[2]].astype("f")).resize((width, height),
+                                                                                             Image.BICUBIC)
             total[..., channel] += numpy.asarray(layer) * 2.5 * cell ** 0.5
     return total.clip(0, 255).astype(numpy.uint8)
 
@@ -82,6 +83,7 @@ def text_page(width, height, seed, background=(236, 239, 244)):
     image = Image.new("RGB", (width, height), background)
     font = ImageFont.truetype("DejaVuSans.ttf", 16)
     for y in range(2, height, 24):
-        words = ("".join(generator.choices("etaoinshrdlucmfwyp", k=generator.randint(2, 9))) for _ in range(width // 55))
+        words = ("".join(generator.choices("etaoinshrdlucmfwyp", k=generator.randint(2, 9)))
+                 for _ in range(width // 55))
         ImageDraw.Draw(image).text((8, y), " ".join(words), (30, 30, 40), font)
     return numpy.array(image)

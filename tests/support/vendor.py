@@ -25,7 +25,8 @@ class VendorRig(Rig):
 
     def start_sim(self, *arguments):
         flash = str(arguments[arguments.index("--flash") + 1]) if "--flash" in arguments else None
-        self.sim = self.enter_context(importlib.import_module("oracle").Oracle(int(self.board.chip[2:], 16), flash=flash))
+        self.sim = self.enter_context(importlib.import_module("oracle").Oracle(int(self.board.chip[2:], 16),
+                                                                               flash=flash))
         self.bus = threading.Lock()
         self.relay = self.enter_context(socket.create_server(("127.0.0.1", 0)))
         self.sim.register = self.read_register

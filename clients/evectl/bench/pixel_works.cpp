@@ -174,9 +174,9 @@ Row commit_latency(Meter& meter, const BenchOptions& /*options*/)
             commit();
             delays.push_back(1000 * seconds_in(meter.status().first_byte - start));
         }
-        return percentile(delays, 99);
+        return std::pair(percentile(delays, 99), percentile(delays, 50));
     };
-    double commands = 0;
+    std::pair<double, double> commands;
     {
         eved::Layer bar = bench_layer();
         bar.set_rect(0, 0, 800, 40);
@@ -186,9 +186,10 @@ Row commit_latency(Meter& meter, const BenchOptions& /*options*/)
     const Film film = label_film(meter);
     Screen screen;
     screen.show(film(samples));
-    const double pixels = p99_of([&](int number) { screen.draw(film(number)); }, [&] { screen.commit(); });
-    return {fmt::format("p99 {:.2f} ms for the clock, {:.2f} ms for the label", commands, pixels),
-            std::max(commands, pixels) <= 1};
+    const auto pixels = p99_of([&](int number) { screen.draw(film(number)); }, [&] { screen.commit(); });
+    return {fmt::format("p99 (median) ms: clock {:.2f} ({:.2f}), label {:.2f} ({:.2f})", commands.first,
+                        commands.second, pixels.first, pixels.second),
+            std::max(commands.first, pixels.first) <= 1};
 }
 
 } // namespace evectl::works
