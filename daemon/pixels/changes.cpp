@@ -90,7 +90,7 @@ std::vector<Rect> changed_areas(const Raster& before, const Raster& after, std::
         std::ranges::sort(runs, {}, &Rect::x);
         for (auto run = runs.begin(); run != runs.end();) {
             Rect area = *run;
-            while (++run != runs.end() && run->x < area.right() + gap) {
+            for (++run; run != runs.end() && run->x < area.right() + gap; ++run) {
                 area = area.hull(*run);
             }
             add_area(areas, area, most);

@@ -70,7 +70,8 @@ void StepWriter::add(std::initializer_list<std::uint32_t> words, ByteView payloa
     }
     step_.commands.insert(step_.commands.end(), words);
     append_words(step_.commands, payload);
-    if ((time_ += time) >= step_time) {
+    time_ += time;
+    if (time_ >= step_time) {
         flush();
     }
 }
@@ -126,7 +127,8 @@ void StepWriter::write(std::uint32_t to, ByteView bytes)
         step_.writes.push_back({to, {}});
     }
     append(step_.writes.back().bytes, bytes);
-    if ((time_ += write_time(bytes.size())) >= step_time) {
+    time_ += write_time(bytes.size());
+    if (time_ >= step_time) {
         flush();
     }
 }

@@ -20,7 +20,7 @@ class Screen {
 public:
     Screen() : pixels_(layer_.create_pixels(layer_.display().width, layer_.display().height, EVED_PIXELS_XRGB8888)) {}
 
-    void draw(const Image& image) { std::ranges::copy(image.pixels, static_cast<std::uint32_t*>(pixels_.data)); }
+    void draw(const Image& image) const { std::ranges::copy(image.pixels, static_cast<std::uint32_t*>(pixels_.data)); }
     void commit(const std::vector<eved::Rect>& damage = {})
     {
         layer_.commit(damage);
@@ -85,6 +85,7 @@ Row lossless_row(Meter& meter, int frames, const Film& film, double most_bytes)
 Row page_change(Meter& meter, const BenchOptions& options)
 {
     std::vector<Image> pages;
+    pages.reserve(options.pages.size() + 2);
     for (const std::string& file : options.pages) {
         pages.push_back(resized(read_image(file), meter.display().width, meter.display().height));
     }

@@ -47,7 +47,7 @@ void Painter::start_over(const Layout& layout)
     const bool has_alpha = layout.channels[3].bits > 0;
     copies_ =
         (is_565 || (layout.pixel_bits == 32 && layout.channels == (has_alpha ? Layout::argb8888 : Layout::xrgb8888))) &&
-        !layout.big_endian && !(stretches_ && (width != width_ || height != height_));
+        !layout.big_endian && (!stretches_ || (width == width_ && height == height_));
     const eved_pixel_format deep = has_alpha ? EVED_PIXELS_ARGB8888 : EVED_PIXELS_XRGB8888;
     pixels_ = &layer_.create_pixels(stretches_ ? width_ : std::min(width, width_),
                                     stretches_ ? height_ : std::min(height, height_),

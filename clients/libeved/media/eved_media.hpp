@@ -162,12 +162,14 @@ bool played(const KeepGoing& keep_going, Play play, Arguments... arguments)
 
 } // namespace detail
 
-inline bool play_sound_file(Layer& layer, const std::string& path, int volume = 100, bool loop = false, const KeepGoing& keep_going = {})
+inline bool play_sound_file(Layer& layer, const std::string& path, int volume = 100, bool loop = false,
+                            const KeepGoing& keep_going = {})
 {
     return detail::played(keep_going, eved_play_sound_file, layer.get(), path.c_str(), volume, loop ? 1 : 0);
 }
 
-inline bool play_video_file(Layer& layer, const std::string& path, int width, int height, int volume = 100, const KeepGoing& keep_going = {})
+inline bool play_video_file(Layer& layer, const std::string& path, int width, int height, int volume = 100,
+                            const KeepGoing& keep_going = {})
 {
     return detail::played(keep_going, eved_play_video_file, layer.get(), path.c_str(), width, height, volume);
 }

@@ -24,7 +24,8 @@ eved_error play(eved_keep_going ask, void* user, const std::function<void(const 
 
 } // namespace
 
-eved_error eved_play_sound_file(eved_client* client, const char* path, int volume, int loop, eved_keep_going keep_going, void* user)
+eved_error eved_play_sound_file(eved_client* client, const char* path, int volume, int loop, eved_keep_going keep_going,
+                                void* user)
 {
     return play(keep_going, user, [&](const auto& goes_on) {
         eve::playback::SoundFile file(path, std::nullopt, eved_get_display(client)->max_sample_rate);
@@ -32,12 +33,14 @@ eved_error eved_play_sound_file(eved_client* client, const char* path, int volum
     });
 }
 
-eved_error eved_play_video_file(eved_client* client, const char* path, int width, int height, int volume, eved_keep_going keep_going, void* user)
+eved_error eved_play_video_file(eved_client* client, const char* path, int width, int height, int volume,
+                                eved_keep_going keep_going, void* user)
 {
     return play(keep_going, user, [&](const auto& goes_on) {
         if (std::min(width, height) < 1 || std::max(width, height) > 2048) {
             eve::media::fail(EVED_ERROR_INVALID, "a video cannot be {}x{}; sizes go from 1 to 2048", width, height);
         }
-        play_video(client, eve::playback::AviFile(path, *eved_get_display(client)), {width, height, true, volume}, goes_on);
+        play_video(client, eve::playback::AviFile(path, *eved_get_display(client)), {width, height, true, volume},
+                   goes_on);
     });
 }

@@ -37,6 +37,7 @@ constexpr int pieces_a_second = 20;
 std::vector<std::string> raw_encodings()
 {
     std::vector<std::string> names;
+    names.reserve(encodings.size());
     for (const auto& [name, code] : encodings) {
         names.emplace_back(name);
     }
