@@ -1,7 +1,7 @@
 """evectl mirror with the kernel's own frame buffer and uinput, and a stock Qt program."""
 import pytest
 
-from guest_tests import touchscreen, wired
+from kernel.guest_tests import touchscreen, wired
 from support.pixels import in_565, text_page
 from support.qt import qt_example
 from support.rig import BT817, EVECTL

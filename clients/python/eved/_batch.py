@@ -135,7 +135,7 @@ class Batch(Stream):
         return self
 
     def bitmap_source(self, addr: int) -> "Batch":
-        """In the layer's RAM_G, or in ROM."""
+        """In the layer's RAM_G, in ROM, or ASTC in flash."""
         self._put(0x01000000 | low_bits("addr", addr, 24))
         return self
 
@@ -603,6 +603,36 @@ class Batch(Stream):
         self._put(0xffffff43, any32("source", source), u16("format", format), u16("w", w), u16("h", h), bytes(2))
         return self
 
+    def cmd_flashread(self, dest: int, src: int, num: int) -> "Batch":
+        """Any alignment."""
+        self._put(0xffffff46, any32("dest", dest), any32("src", src), any32("num", num))
+        return self
+
+    def cmd_flashdetach(self) -> "Batch":
+        """Does nothing."""
+        self._put(0xffffff48)
+        return self
+
+    def cmd_flashattach(self) -> "Batch":
+        """Does nothing; eved keeps the flash attached."""
+        self._put(0xffffff49)
+        return self
+
+    def cmd_flashfast(self) -> "Batch":
+        """Gives the result of eved's own try."""
+        self._put(0xffffff4a, bytes(4))
+        return self
+
+    def cmd_flashsource(self, ptr: int) -> "Batch":
+        """For OPT_FLASH in CMD_LOADIMAGE and CMD_INFLATE2."""
+        self._put(0xffffff4e, any32("ptr", ptr))
+        return self
+
+    def cmd_clearcache(self) -> "Batch":
+        """Does nothing; eved clears the cache after a write."""
+        self._put(0xffffff4f)
+        return self
+
     def cmd_inflate2(self, ptr: int, options: int, data: Data) -> "Batch":
         self._put(0xffffff50, any32("ptr", ptr), any32("options", options), padded(data))
         return self
@@ -615,6 +645,23 @@ class Batch(Stream):
         self._put(0xffffff52)
         return self
 
+    def cmd_animstart(self, channel: int, aoptr: int, loop: int) -> "Batch":
+        self._put(0xffffff53, any32("channel", channel), any32("aoptr", aoptr), any32("loop", loop))
+        return self
+
+    def cmd_animstop(self, channel: int) -> "Batch":
+        self._put(0xffffff54, any32("channel", channel))
+        return self
+
+    def cmd_animxy(self, channel: int, x: int, y: int) -> "Batch":
+        self._put(0xffffff55, any32("channel", channel), i16("x", x), i16("y", y))
+        return self
+
+    def cmd_animdraw(self, channel: int) -> "Batch":
+        """The frame that is due, at one for each frame of the screen."""
+        self._put(0xffffff56, any32("channel", channel))
+        return self
+
     def cmd_gradienta(self, x0: int, y0: int, argb0: int, x1: int, y1: int, argb1: int) -> "Batch":
         self._put(0xffffff57, i16("x0", x0), i16("y0", y0), any32("argb0", argb0), i16("x1", x1), i16("y1", y1),
                   any32("argb1", argb1))
@@ -622,6 +669,14 @@ class Batch(Stream):
 
     def cmd_fillwidth(self, pixels: int) -> "Batch":
         self._put(0xffffff58, any32("pixels", pixels))
+        return self
+
+    def cmd_appendf(self, ptr: int, num: int) -> "Batch":
+        self._put(0xffffff59, any32("ptr", ptr), any32("num", num))
+        return self
+
+    def cmd_animframe(self, x: int, y: int, aoptr: int, frame: int) -> "Batch":
+        self._put(0xffffff5a, i16("x", x), i16("y", y), any32("aoptr", aoptr), any32("frame", frame))
         return self
 
     def cmd_nop(self) -> "Batch":
@@ -672,4 +727,12 @@ class Batch(Stream):
     def cmd_fontcachequery(self) -> "Batch":
         """Gives 0 and 0."""
         self._put(0xffffff6c, bytes(4), bytes(4))
+        return self
+
+    def cmd_animframeram(self, x: int, y: int, aoptr: int, frame: int) -> "Batch":
+        self._put(0xffffff6d, i16("x", x), i16("y", y), any32("aoptr", aoptr), any32("frame", frame))
+        return self
+
+    def cmd_animstartram(self, channel: int, aoptr: int, loop: int) -> "Batch":
+        self._put(0xffffff6e, any32("channel", channel), any32("aoptr", aoptr), any32("loop", loop))
         return self
