@@ -1,5 +1,7 @@
 #include "simulator/chip/audio.hpp"
 
+#include "protocol/ima_adpcm.hpp"
+
 #include <sndfile.h>
 
 namespace eve::sim {
@@ -40,21 +42,13 @@ int from_ulaw(std::uint32_t code)
 
 void step_adpcm(std::uint32_t code, int& value, int& step_index)
 {
-    constexpr std::array<int, 89> steps{
-        7,    8,     9,     10,    11,    12,    13,    14,    16,    17,    19,    21,    23,    25,   28,
-        31,   34,    37,    41,    45,    50,    55,    60,    66,    73,    80,    88,    97,    107,  118,
-        130,  143,   157,   173,   190,   209,   230,   253,   279,   307,   337,   371,   408,   449,  494,
-        544,  598,   658,   724,   796,   876,   963,   1060,  1166,  1282,  1411,  1552,  1707,  1878, 2066,
-        2272, 2499,  2749,  3024,  3327,  3660,  4026,  4428,  4871,  5358,  5894,  6484,  7132,  7845, 8630,
-        9493, 10442, 11487, 12635, 13899, 15289, 16818, 18500, 20350, 22385, 24623, 27086, 29794, 32767};
-    constexpr std::array<int, 8> index_changes{-1, -1, -1, -1, 2, 4, 6, 8};
-    const int step = steps[step_index];
+    const int step = ima_steps[step_index];
     int difference = step >> 3;
     for (unsigned bit = 0; bit < 3; ++bit) {
         difference += bits(code, bit, 1) ? step >> (2 - bit) : 0;
     }
     value = std::clamp(value + (bits(code, 3, 1) ? -difference : difference), -32768, 32767);
-    step_index = std::clamp(step_index + index_changes[code & 7U], 0, static_cast<int>(steps.size()) - 1);
+    step_index = std::clamp(step_index + ima_index_changes[code & 7U], 0, static_cast<int>(ima_steps.size()) - 1);
 }
 
 } // namespace
