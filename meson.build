@@ -5,7 +5,17 @@ project(
   version: '0.1.0',
   license: 'MIT',
   meson_version: '>=1.0',
-  default_options: ['cpp_std=c++20', 'c_std=c11', 'warning_level=3', 'werror=true', 'optimization=2', 'debug=false'],
+  default_options: [
+    'cpp_std=c++20',
+    'c_std=c11',
+    'warning_level=3',
+    'werror=true',
+    'optimization=2',
+    'debug=false',
+    # Reading headers takes most of a file's time, so each target, mostly a folder, is compiled as one.
+    'unity=on',
+    'unity_size=100',
+  ],
 )
 
 add_project_arguments(
@@ -19,6 +29,10 @@ add_project_arguments(
   language: ['c', 'cpp'],
 )
 add_project_arguments('-Wnon-virtual-dtor', '-Woverloaded-virtual', '-Wold-style-cast', language: 'cpp')
+if meson.get_compiler('cpp').get_id() == 'gcc'
+  # It takes each source of a unity build for a header.
+  add_project_arguments('-Wno-subobject-linkage', language: 'cpp')
+endif
 if host_machine.cpu_family() == 'arm'
   # GCC notes at length that it passed some arguments differently before its version 7.
   add_project_arguments('-Wno-psabi', language: 'cpp')
@@ -32,6 +46,8 @@ jpeg_dep = dependency('libjpeg')
 cli11_dep = dependency('CLI11')
 json_dep = dependency('nlohmann_json')
 boost_dep = dependency('boost', version: '>=1.81')
+
+embed = [find_program('python3'), files('tools/embed.py'), '@INPUT@', '@OUTPUT@']
 
 subdir('protocol')
 foreach part : ['daemon', 'clients', 'simulator']

@@ -12,7 +12,7 @@ _eved_complete() {
         fi
     done
 
-    local option_with_value=$'\n'" +$previous ([A-Z][^ "$'\n'"]*)"
+    local option_with_value=$'\n'" +$previous ([A-Z{][^ "$'\n'"]*)"
     if [[ $previous == --* && $help =~ $option_with_value ]]; then
         words=$(sed -n '/{.*}/{s/.*{\(.*\)}.*/\1/;s/,/ /gp}' <<<"${BASH_REMATCH[1]}")
     elif [[ $current == -* ]]; then

@@ -57,7 +57,6 @@ def escape(text: str) -> str:
 def argument_list(arguments: list[tuple[str, str]]) -> list[str]:
     lines = []
     for term, meaning in arguments:
-        term = re.sub(r" TEXT(?= |$)|TEXT:", "", term).replace(" REQUIRED", " (required)")
         term = re.sub(r",(?! )", ", ", term)
         lines += [".TP", f"\\fB{escape(term)}\\fR", escape(meaning)]
     return lines

@@ -70,12 +70,9 @@
     </method>
     <method name="Set">
       <arg name="pin" type="u" direction="in"/>
-      <arg name="high" type="b" direction="in"/>
+      <arg name="mode" type="s" direction="in"/>
     </method>
-    <method name="Release">
-      <arg name="pin" type="u" direction="in"/>
-    </method>
-    <method name="List">
+    <method name="ListPins">
       <arg name="pins" type="a(ubbs)" direction="out"/>
     </method>
   </interface>

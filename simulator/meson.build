@@ -36,15 +36,17 @@ evesim_page = configure_file(
 evesim_tool = static_library(
   'tool',
   'tool/control.cpp',
+  'tool/link_session.cpp',
   'tool/main.cpp',
   'tool/server.cpp',
+  'tool/web_session.cpp',
   evesim_page,
   override_options: ['optimization=0'],
   dependencies: [evesim_deps, boost_dep, cli11_dep, json_dep, threads_dep],
 )
 
-evesim = executable(
-  'evesim',
+evesim_chip = static_library(
+  'chip',
   'chip/audio.cpp',
   'chip/breaches.cpp',
   'chip/chip.cpp',
@@ -59,6 +61,11 @@ evesim = executable(
   'chip/rom_glyphs.cpp',
   'chip/timing_rules.cpp',
   'chip/touch.cpp',
+  dependencies: [evesim_deps, threads_dep],
+)
+
+evesim_coprocessor = static_library(
+  'coprocessor',
   'coprocessor/animation_commands.cpp',
   'coprocessor/argument_checks.cpp',
   'coprocessor/arithmetic.cpp',
@@ -81,10 +88,15 @@ evesim = executable(
   'coprocessor/screen_commands.cpp',
   'coprocessor/trackers.cpp',
   'coprocessor/video.cpp',
+  dependencies: [evesim_deps, threads_dep],
+)
+
+evesim = executable(
+  'evesim',
   'tool/bus_link.cpp',
   'tool/page_feed.cpp',
   'tool/player.cpp',
-  link_with: [evesim_render, evesim_tool],
+  link_with: [evesim_tool, evesim_chip, evesim_coprocessor, evesim_render],
   dependencies: [evesim_deps, threads_dep],
   install: true,
 )

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "clients/evectl/layer_options.hpp"
-#include "daemon/service/config.hpp"
+#include "daemon/config/config.hpp"
 
 namespace evectl {
 

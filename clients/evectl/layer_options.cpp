@@ -75,7 +75,7 @@ bool report_shown(const eved::Event& event)
         std::fflush(stdout);
     } else {
         fmt::print(stderr, "evectl: the frame was accepted, but {}\n",
-                   event.visibility == EVED_SUSPENDED ? "its layer is suspended" : "the display is not on");
+                   event.visibility == EVED_VISIBILITY_SUSPENDED ? "its layer is suspended" : "the display is not on");
     }
     return true;
 }

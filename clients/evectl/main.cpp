@@ -3,6 +3,7 @@
 #include "clients/evectl/layer_flags.hpp"
 #include "clients/evectl/picture_commands.hpp"
 #include "clients/run/run_command.hpp"
+#include "protocol/plain_help.hpp"
 #include "protocol/text_file.hpp"
 
 #include <CLI/CLI.hpp>
@@ -22,6 +23,7 @@ void add_config_options(CLI::App& command, eve::ConfigSources& sources)
 int run(int argc, char** argv)
 {
     CLI::App app("Controls eved. EVED_SOCKET names its socket.", "evectl");
+    app.formatter(std::make_shared<eve::PlainHelp>());
     app.require_subcommand(1)->fallthrough();
     app.set_version_flag("--version", "evectl " EVED_VERSION);
     DbusTarget dbus;

@@ -4,17 +4,15 @@ subdir('devices')
 subdir('mirror')
 
 # What handles pixels or a program's bus traffic, and so is optimised.
-evectl_hot = static_library(
-  'evectl-hot',
-  '../preload/program.cpp',
-  'image_file.cpp',
-  'show.cpp',
-  bench_sources,
-  convert_sources,
-  mirror_sources,
-  run_sources,
-  dependencies: [libeved_media_dep, image_files_dep, astc_codec_dep, daemon_dep],
-)
+evectl_hot = []
+foreach name, sources : {
+  'bench': bench_sources,
+  'mirror': [mirror_sources, '../preload/program.cpp'],
+  'pictures': [convert_sources, 'image_file.cpp', 'show.cpp'],
+  'run': run_sources,
+}
+  evectl_hot += static_library(name, sources, dependencies: [libeved_media_dep, image_files_dep, astc_codec_dep, daemon_dep])
+endforeach
 
 # doctor and panels use the daemon's own configuration, bus and chip code.
 evectl = executable(

@@ -1,5 +1,5 @@
 #include "clients/evectl/commands.hpp"
-#include "daemon/service/presets.hpp"
+#include "daemon/config/presets.hpp"
 #include "protocol/text_file.hpp"
 
 #include <fmt/core.h>

@@ -27,6 +27,7 @@ void print_status(bool as_json)
                field("width"), field("height"), field("rotation"));
     fmt::print("Touch      {}\n", field("touch"));
     fmt::print("Power      {}, brightness {} %\n", field("power"), field("brightness"));
+    fmt::print("Volume     {} %\n", field("volume"));
     for (const auto& limit : status.at("limits")) {
         fmt::print("Limit      {} %, by {}: {}\n", text(limit, "percent"), text(limit, "holder"), text(limit, "why"));
     }

@@ -13,23 +13,23 @@ static const uint32_t frame[] = {
 
 int main(void)
 {
-    eved_client* client = NULL;
-    eved_error error = eved_connect("hello", NULL, &client);
+    eved_layer* layer = NULL;
+    eved_error error = eved_connect("hello", NULL, &layer);
     if (error == EVED_OK) {
-        error = eved_submit(client, frame, sizeof frame);
+        error = eved_submit(layer, frame, sizeof frame);
     }
     while (error == EVED_OK) {
         const eved_event* event = NULL;
-        error = eved_next_event(client, -1, &event);
+        error = eved_next_event(layer, -1, &event);
         if (error == EVED_OK && event->type == EVED_EVENT_RESET) {
-            error = eved_submit(client, frame, sizeof frame);
+            error = eved_submit(layer, frame, sizeof frame);
         } else if (error == EVED_OK && event->type == EVED_EVENT_TOUCH_DOWN) {
             printf("touched at %d, %d\n", event->x, event->y);
-            eved_disconnect(client);
+            eved_disconnect(layer);
             return 0;
         }
     }
     fprintf(stderr, "hello: %s\n", eved_error_message());
-    eved_disconnect(client);
+    eved_disconnect(layer);
     return 1;
 }

@@ -8,7 +8,7 @@ using eve::library::guarded;
 using eve::wire::Configure;
 using eve::wire::Samples;
 
-struct eved_client : eve::library::Client { // NOLINT(readability-identifier-naming): the C name
+struct eved_layer : eve::library::Client { // NOLINT(readability-identifier-naming): the C name
     using Client::Client;
 
     eve::library::FlashDescription flash;
@@ -56,100 +56,100 @@ long eved_error_offset()
     return last_offset;
 }
 
-eved_error eved_connect(const char* name, const char* socket_path, eved_client** client)
+eved_error eved_connect(const char* name, const char* socket_path, eved_layer** layer)
 {
-    *client = nullptr;
+    *layer = nullptr;
     const char* path = socket_path ? socket_path : std::getenv("EVED_SOCKET");
     return guarded([&] {
-        *client = new eved_client(name ? name : program_invocation_short_name,
-                                  path && *path ? path : eve::wire::default_socket);
+        *layer = new eved_layer(name ? name : program_invocation_short_name,
+                                path && *path ? path : eve::wire::default_socket);
     });
 }
 
-void eved_disconnect(eved_client* client)
+void eved_disconnect(eved_layer* layer)
 {
-    delete client;
+    delete layer;
 }
 
-const eved_display* eved_get_display(const eved_client* client)
+const eved_display* eved_get_display(const eved_layer* layer)
 {
-    return &client->display();
+    return &layer->display();
 }
 
-eved_error eved_set_rect(eved_client* client, int x, int y, int width, int height)
+eved_error eved_set_rect(eved_layer* layer, int x, int y, int width, int height)
 {
     return guarded([&] {
-        client->configure(Configure::set_rect, [&](Configure& layer) {
-            layer.x = x;
-            layer.y = y;
-            layer.width = width;
-            layer.height = height;
+        layer->configure(Configure::set_rect, [&](Configure& settings) {
+            settings.x = x;
+            settings.y = y;
+            settings.width = width;
+            settings.height = height;
         });
     });
 }
 
-eved_error eved_set_z(eved_client* client, int z)
+eved_error eved_set_z(eved_layer* layer, int z)
 {
-    return guarded([&] { client->configure(Configure::set_z, [&](Configure& layer) { layer.z = z; }); });
+    return guarded([&] { layer->configure(Configure::set_z, [&](Configure& settings) { settings.z = z; }); });
 }
 
-eved_error eved_set_visible(eved_client* client, int visible)
+eved_error eved_set_visible(eved_layer* layer, int visible)
 {
     return guarded(
-        [&] { client->configure(Configure::set_visible, [&](Configure& layer) { layer.visible = visible; }); });
+        [&] { layer->configure(Configure::set_visible, [&](Configure& settings) { settings.visible = visible; }); });
 }
 
-eved_error eved_set_input_mode(eved_client* client, eved_input_mode mode)
+eved_error eved_set_input_mode(eved_layer* layer, eved_input_mode mode)
 {
     return guarded([&] {
-        client->configure(Configure::set_input,
-                          [&](Configure& layer) { layer.input = static_cast<eve::wire::InputMode>(mode); });
+        layer->configure(Configure::set_input,
+                         [&](Configure& settings) { settings.input = static_cast<eve::wire::InputMode>(mode); });
     });
 }
 
-eved_error eved_submit(eved_client* client, const void* commands, size_t size)
+eved_error eved_submit(eved_layer* layer, const void* commands, size_t size)
 {
-    return guarded([&] { client->submit(view(commands, size)); });
+    return guarded([&] { layer->submit(view(commands, size)); });
 }
 
-const eved_result* eved_get_results(const eved_client* client, size_t* count)
+const eved_result* eved_get_results(const eved_layer* layer, size_t* count)
 {
-    *count = client->results().size();
-    return client->results().data();
+    *count = layer->results().size();
+    return layer->results().data();
 }
 
-eved_error eved_create_pixels(eved_client* client, int width, int height, eved_pixel_format format,
+eved_error eved_create_pixels(eved_layer* layer, int width, int height, eved_pixel_format format,
                               const eved_pixels** pixels)
 {
     *pixels = nullptr;
-    return guarded([&] { *pixels = &client->create_pixels(width, height, format); });
+    return guarded([&] { *pixels = &layer->create_pixels(width, height, format); });
 }
 
-eved_error eved_commit(eved_client* client, const eved_rect* damage, size_t count)
+eved_error eved_commit(eved_layer* layer, const eved_rect* damage, size_t count)
 {
-    return guarded([&] { client->commit({damage, count}); });
+    return guarded([&] { layer->commit({damage, count}); });
 }
 
-eved_error eved_wait_shown(eved_client* client, int timeout_ms)
+eved_error eved_wait_shown(eved_layer* layer, int timeout_ms)
 {
-    return guarded([&] { client->wait_shown(timeout_ms); });
+    return guarded([&] { layer->wait_shown(timeout_ms); });
 }
 
-eved_error eved_next_event(eved_client* client, int timeout_ms, const eved_event** event)
+eved_error eved_next_event(eved_layer* layer, int timeout_ms, const eved_event** event)
 {
     *event = nullptr;
-    return guarded([&] { *event = &client->next_event(timeout_ms); });
+    return guarded([&] { *event = &layer->next_event(timeout_ms); });
 }
 
-int eved_get_fd(const eved_client* client)
+int eved_get_fd(const eved_layer* layer)
 {
-    return client->fd();
+    return layer->fd();
 }
 
-eved_error eved_screenshot(eved_client* client, int* width, int* height, const uint8_t** rgb)
+eved_error eved_screenshot(eved_layer* layer, int* width, int* height, const uint8_t** rgb)
 {
     return guarded([&] {
-        const eve::ByteView answer = client->ask(eve::wire::Type::screenshot);
+        const eve::ByteView answer = layer->ask(eve::wire::Type::screenshot);
         const auto size = eve::load<eve::wire::Screenshot>(answer);
         if (answer.size() < sizeof size + std::uint64_t{3} * size.width * size.height) {
             throw Failure(EVED_ERROR_PROTOCOL, "eved's screenshot is cut short");
@@ -160,90 +160,91 @@ eved_error eved_screenshot(eved_client* client, int* width, int* height, const u
     });
 }
 
-eved_error eved_status(eved_client* client, const char** json)
+eved_error eved_status(eved_layer* layer, const char** json)
 {
-    return guarded([&] { *json = reinterpret_cast<const char*>(client->ask(eve::wire::Type::status).data()); });
+    return guarded([&] { *json = reinterpret_cast<const char*>(layer->ask(eve::wire::Type::status).data()); });
 }
 
-eved_error eved_calibrate(eved_client* client, uint32_t timeout_ms)
+eved_error eved_calibrate(eved_layer* layer, int timeout_ms)
 {
-    return guarded([&] { client->ask(eve::wire::Type::calibrate, eve::bytes_of(eve::wire::Calibrate{timeout_ms})); });
+    const eve::wire::Calibrate request{timeout_ms < 0 ? UINT32_MAX : static_cast<std::uint32_t>(timeout_ms)};
+    return guarded([&] { layer->ask(eve::wire::Type::calibrate, eve::bytes_of(request)); });
 }
 
-eved_error eved_play_effect(eved_client* client, const char* effect, int note, int volume, int duration_ms)
+eved_error eved_play_effect(eved_layer* layer, const char* effect, int note, int volume, int duration_ms)
 {
     return guarded([&] {
-        play_effect(*client, effect ? effect : "",
+        play_effect(*layer, effect ? effect : "",
                     {static_cast<uint32_t>(note), static_cast<uint32_t>(volume), static_cast<uint32_t>(duration_ms)});
     });
 }
 
-eved_error eved_stop_effect(eved_client* client)
+eved_error eved_stop_effect(eved_layer* layer)
 {
-    return guarded([&] { stop_sound(*client, eve::wire::SoundSource::effect); });
+    return guarded([&] { stop_sound(*layer, eve::wire::SoundSource::effect); });
 }
 
-eved_error eved_play_samples(eved_client* client, eved_sample_format format, int rate, int volume, const void* samples,
-                             size_t size, int loop)
+eved_error eved_play_samples(eved_layer* layer, eved_sample_format format, int rate, const void* samples, size_t size,
+                             int volume, int loop)
 {
     const std::uint32_t flags = Samples::first | Samples::last | (loop != 0 ? Samples::loop : 0);
-    return guarded([&] { start_samples(*client, samples_request(flags, format, rate, volume), view(samples, size)); });
+    return guarded([&] { start_samples(*layer, samples_request(flags, format, rate, volume), view(samples, size)); });
 }
 
-eved_error eved_start_stream(eved_client* client, eved_sample_format format, int rate, int volume)
+eved_error eved_start_stream(eved_layer* layer, eved_sample_format format, int rate, int volume)
 {
-    return guarded([&] { start_samples(*client, samples_request(Samples::first, format, rate, volume), {}); });
+    return guarded([&] { start_samples(*layer, samples_request(Samples::first, format, rate, volume), {}); });
 }
 
-eved_error eved_write_stream(eved_client* client, const void* samples, size_t size, uint64_t* position)
+eved_error eved_write_stream(eved_layer* layer, const void* samples, size_t size, uint64_t* position)
 {
-    return guarded([&] { give(position, write_stream(*client, view(samples, size), false)); });
+    return guarded([&] { give(position, write_stream(*layer, view(samples, size), false)); });
 }
 
-eved_error eved_end_stream(eved_client* client)
+eved_error eved_end_stream(eved_layer* layer)
 {
-    return guarded([&] { write_stream(*client, {}, true); });
+    return guarded([&] { write_stream(*layer, {}, true); });
 }
 
-eved_error eved_stop_samples(eved_client* client)
+eved_error eved_stop_samples(eved_layer* layer)
 {
-    return guarded([&] { stop_sound(*client, eve::wire::SoundSource::samples); });
+    return guarded([&] { stop_sound(*layer, eve::wire::SoundSource::samples); });
 }
 
-eved_error eved_set_gpio(eved_client* client, int pin, eved_gpio_mode mode)
+eved_error eved_set_gpio(eved_layer* layer, int pin, eved_gpio_mode mode)
 {
-    return guarded([&] { use_pin(*client, pin, static_cast<eve::wire::PinMode>(mode)); });
+    return guarded([&] { use_pin(*layer, pin, static_cast<eve::wire::PinMode>(mode)); });
 }
 
-eved_error eved_get_gpio(eved_client* client, int pin, int* high)
+eved_error eved_get_gpio(eved_layer* layer, int pin, int* high)
 {
-    return guarded([&] { *high = use_pin(*client, pin, std::nullopt) ? 1 : 0; });
+    return guarded([&] { *high = use_pin(*layer, pin, std::nullopt) ? 1 : 0; });
 }
 
-eved_error eved_get_flash(eved_client* client, const eved_flash** flash)
+eved_error eved_get_flash_info(eved_layer* layer, const eved_flash_info** flash)
 {
     *flash = nullptr;
-    return guarded([&] { *flash = &describe_flash(*client, client->flash); });
+    return guarded([&] { *flash = &describe_flash(*layer, layer->flash); });
 }
 
-eved_error eved_read_flash(eved_client* client, uint32_t offset, void* data, size_t size)
+eved_error eved_read_flash(eved_layer* layer, uint32_t offset, void* data, size_t size)
 {
-    return guarded([&] { read_flash(*client, offset, {static_cast<std::uint8_t*>(data), size}); });
+    return guarded([&] { read_flash(*layer, offset, {static_cast<std::uint8_t*>(data), size}); });
 }
 
-eved_error eved_write_flash(eved_client* client, uint32_t offset, const void* data, size_t size, int overwrite_blob,
+eved_error eved_write_flash(eved_layer* layer, uint32_t offset, const void* data, size_t size, int overwrite_blob,
                             uint32_t* changed_sectors)
 {
     return guarded([&] {
         if (!data && size > 0) {
             throw Failure(EVED_ERROR_INVALID, "the data is null; eved_erase_flash() erases");
         }
-        give(changed_sectors, write_flash(*client, offset, view(data, size).data(), size, overwrite_blob != 0));
+        give(changed_sectors, write_flash(*layer, offset, view(data, size).data(), size, overwrite_blob != 0));
     });
 }
 
-eved_error eved_erase_flash(eved_client* client, uint32_t offset, size_t size, int overwrite_blob,
+eved_error eved_erase_flash(eved_layer* layer, uint32_t offset, size_t size, int overwrite_blob,
                             uint32_t* changed_sectors)
 {
-    return guarded([&] { give(changed_sectors, write_flash(*client, offset, nullptr, size, overwrite_blob != 0)); });
+    return guarded([&] { give(changed_sectors, write_flash(*layer, offset, nullptr, size, overwrite_blob != 0)); });
 }

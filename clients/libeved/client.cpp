@@ -359,7 +359,7 @@ bool Client::pop_event()
         event_ = {.type = EVED_EVENT_SHOWN, .visibility = event_.visibility};
         if (type == wire::Type::visibility) {
             event_.type = EVED_EVENT_VISIBILITY;
-            event_.visibility = static_cast<eved_visibility>(std::min<std::uint32_t>(value, EVED_DARK));
+            event_.visibility = static_cast<eved_visibility>(std::min<std::uint32_t>(value, EVED_VISIBILITY_DARK));
         } else if (type == wire::Type::touch) {
             event_ = {static_cast<eved_event_type>(EVED_EVENT_TOUCH_DOWN + static_cast<int>(touch.phase)),
                       event_.visibility,
@@ -373,7 +373,7 @@ bool Client::pop_event()
                       static_cast<int>(touch.pressure)};
         } else if (ends_sound(type) && serial == sounds_.at(source_of(type)).first) {
             event_.type = type == wire::Type::effect_ended ? EVED_EVENT_EFFECT_ENDED : EVED_EVENT_SAMPLES_ENDED;
-            event_.ending = static_cast<eved_ending>(std::min<std::uint32_t>(value, EVED_FAILED));
+            event_.ending = static_cast<eved_ending>(std::min<std::uint32_t>(value, EVED_ENDING_FAILED));
         } else if (type == wire::Type::shown && serial == newest_change_) {
             event_.on_screen = value != 0 ? 1 : 0;
         } else {
@@ -390,7 +390,7 @@ const eved_event& Client::next_event(int timeout_ms)
         [&] {
             const bool is_reset = std::exchange(reset_pending_, false);
             if (is_reset) {
-                event_ = {.type = EVED_EVENT_RESET, .visibility = EVED_VISIBLE};
+                event_ = {.type = EVED_EVENT_RESET, .visibility = EVED_VISIBILITY_VISIBLE};
             }
             const bool found = is_reset || pop_event();
             signal_events();

@@ -20,7 +20,7 @@ Bytes joined(ByteView fixed, ByteView rest)
 void check_flash_range(Client& client, std::uint64_t offset, std::uint64_t size)
 {
     FlashDescription kept;
-    const eved_flash& flash = describe_flash(client, kept);
+    const eved_flash_info& flash = describe_flash(client, kept);
     if (flash.bytes == 0) {
         throw Failure(EVED_ERROR_UNSUPPORTED, flash.problem);
     }
@@ -75,7 +75,7 @@ bool use_pin(Client& client, int pin, std::optional<wire::PinMode> mode)
                .high != 0;
 }
 
-const eved_flash& describe_flash(Client& client, FlashDescription& kept)
+const eved_flash_info& describe_flash(Client& client, FlashDescription& kept)
 {
     const Bytes answer = client.request_now(Type::flash_info, {});
     const auto [bytes, state] = load<wire::FlashInfo>(answer);

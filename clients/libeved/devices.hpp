@@ -15,11 +15,11 @@ std::uint64_t write_stream(Client& client, ByteView samples, bool last);
 bool use_pin(Client& client, int pin, std::optional<wire::PinMode> mode);
 
 struct FlashDescription {
-    eved_flash flash{};
+    eved_flash_info flash{};
     std::string problem;
 };
 
-const eved_flash& describe_flash(Client& client, FlashDescription& kept);
+const eved_flash_info& describe_flash(Client& client, FlashDescription& kept);
 void read_flash(Client& client, std::uint32_t offset, std::span<std::uint8_t> into);
 // Null `data` erases. Returns the sectors that changed.
 std::uint32_t write_flash(Client& client, std::uint32_t offset, const std::uint8_t* data, std::size_t size,

@@ -1,6 +1,7 @@
 /* libeved: draw on an EVE display that eved shares between programs.
  *
- * A client is one connection with one layer. Use a client from one thread at a time.
+ * Each layer has a connection of its own. One that never draws stays off the screen, and still has sound, pins and
+ * flash. Use a layer from one thread at a time.
  * If eved restarts, the library reconnects, restores the layer's settings and gives EVED_EVENT_RESET. */
 #ifndef EVED_H
 #define EVED_H
@@ -13,7 +14,7 @@
 extern "C" {
 #endif
 
-typedef struct eved_client eved_client;
+typedef struct eved_layer eved_layer;
 
 /* Later versions may add errors. After any, eved_error_message() has the cause and the remedy. */
 typedef enum eved_error {
@@ -35,9 +36,9 @@ const char* eved_error_message(void);
 long eved_error_offset(void);
 
 /* `name` appears in eved's log and status. A null `socket_path` means $EVED_SOCKET, or /run/eved/eved.sock. */
-eved_error eved_connect(const char* name, const char* socket_path, eved_client** client);
+eved_error eved_connect(const char* name, const char* socket_path, eved_layer** layer);
 /* Removes the layer. Takes null too. */
-void eved_disconnect(eved_client* client);
+void eved_disconnect(eved_layer* layer);
 
 /* Later versions may add fields at the end. */
 typedef struct eved_display {
@@ -52,7 +53,7 @@ typedef struct eved_display {
 } eved_display;
 
 /* Lives as long as the client. May change at EVED_EVENT_RESET. */
-const eved_display* eved_get_display(const eved_client* client);
+const eved_display* eved_get_display(const eved_layer* layer);
 
 typedef enum eved_input_mode {
     EVED_INPUT_SHARED = 0,   /* touches go to this layer and to the uinput touchscreen */
@@ -61,13 +62,13 @@ typedef enum eved_input_mode {
 } eved_input_mode;
 
 /* A new layer covers the screen, has z 0, is visible and shares input. It appears with its first frame. */
-eved_error eved_set_rect(eved_client* client, int x, int y, int width, int height);
-eved_error eved_set_z(eved_client* client, int z);
-eved_error eved_set_visible(eved_client* client, int visible);
-eved_error eved_set_input_mode(eved_client* client, eved_input_mode mode);
+eved_error eved_set_rect(eved_layer* layer, int x, int y, int width, int height);
+eved_error eved_set_z(eved_layer* layer, int z);
+eved_error eved_set_visible(eved_layer* layer, int visible);
+eved_error eved_set_input_mode(eved_layer* layer, eved_input_mode mode);
 
 /* Sends whole coprocessor commands, and returns when eved has applied all of them or none. */
-eved_error eved_submit(eved_client* client, const void* commands, size_t size);
+eved_error eved_submit(eved_layer* layer, const void* commands, size_t size);
 
 typedef struct eved_result {
     uint32_t offset; /* of the word that the chip would have replaced */
@@ -75,7 +76,7 @@ typedef struct eved_result {
 } eved_result;
 
 /* The results of the last batch, in order. Valid until the next one. */
-const eved_result* eved_get_results(const eved_client* client, size_t* count);
+const eved_result* eved_get_results(const eved_layer* layer, size_t* count);
 
 typedef enum eved_pixel_format {
     EVED_PIXELS_RGB565 = 1,   /* 16-bit words */
@@ -93,8 +94,8 @@ typedef struct eved_pixels {
 } eved_pixels;
 
 /* Makes a buffer of zeros to draw in, which appears at the layer's top left corner when it is committed.
- * It lives until this function next succeeds, or as long as the client, and it outlasts a restart of eved. */
-eved_error eved_create_pixels(eved_client* client, int width, int height, eved_pixel_format format,
+ * It lives until this function next succeeds, or as long as the layer, and it outlasts a restart of eved. */
+eved_error eved_create_pixels(eved_layer* layer, int width, int height, eved_pixel_format format,
                               const eved_pixels** pixels);
 
 typedef struct eved_rect {
@@ -106,11 +107,11 @@ typedef struct eved_rect {
 
 /* Shows the buffer in place of the layer's last frame. You may draw in it again as soon as this returns.
  * `damage` promises that nothing else has changed; with a `count` of 0, eved compares everything. */
-eved_error eved_commit(eved_client* client, const eved_rect* damage, size_t count);
+eved_error eved_commit(eved_layer* layer, const eved_rect* damage, size_t count);
 
 /* Waits for the latest frame or setting to be shown, or to be found out of sight. Events stay queued.
  * Here and below, a negative timeout waits for ever. */
-eved_error eved_wait_shown(eved_client* client, int timeout_ms);
+eved_error eved_wait_shown(eved_layer* layer, int timeout_ms);
 
 /* Ignore types that you do not know. */
 typedef enum eved_event_type {
@@ -121,23 +122,23 @@ typedef enum eved_event_type {
     EVED_EVENT_TOUCH_MOVE = 5,
     EVED_EVENT_TOUCH_UP = 6,
     EVED_EVENT_TOUCH_CANCEL = 7, /* the contact ends without the user meaning anything by it */
-    EVED_EVENT_EFFECT_ENDED = 8, /* of this client's latest effect; see `ending` */
+    EVED_EVENT_EFFECT_ENDED = 8, /* of this layer's latest effect; see `ending` */
     EVED_EVENT_SAMPLES_ENDED = 9 /* of its latest clip or stream */
 } eved_event_type;
 
 /* Treat values that you do not know as not visible. */
 typedef enum eved_visibility {
-    EVED_VISIBLE = 0,
-    EVED_HIDDEN = 1,    /* by eved_set_visible() */
-    EVED_SUSPENDED = 2, /* higher layers need the chip, or this frame makes it fault */
-    EVED_DARK = 3       /* the display is not on */
+    EVED_VISIBILITY_VISIBLE = 0,
+    EVED_VISIBILITY_HIDDEN = 1,    /* by eved_set_visible() */
+    EVED_VISIBILITY_SUSPENDED = 2, /* higher layers need the chip, or this frame makes it fault */
+    EVED_VISIBILITY_DARK = 3       /* the display is not on */
 } eved_visibility;
 
 typedef enum eved_ending {
-    EVED_FINISHED = 0,
-    EVED_INTERRUPTED = 1, /* by a newer sound */
-    EVED_STOPPED = 2,     /* by this client */
-    EVED_FAILED = 3       /* the chip or eved went away, or the layers leave no RAM_G for samples */
+    EVED_ENDING_FINISHED = 0,
+    EVED_ENDING_INTERRUPTED = 1, /* by a newer sound */
+    EVED_ENDING_STOPPED = 2,     /* by this layer */
+    EVED_ENDING_FAILED = 3       /* the chip or eved went away, or the layers leave no RAM_G for samples */
 } eved_ending;
 
 /* Later versions may add fields at the end. */
@@ -156,27 +157,27 @@ typedef struct eved_event {
 } eved_event;
 
 /* The event is valid until the next call of this function. */
-eved_error eved_next_event(eved_client* client, int timeout_ms, const eved_event** event);
+eved_error eved_next_event(eved_layer* layer, int timeout_ms, const eved_event** event);
 /* For your own loop: when it is readable, call eved_next_event() with no timeout until that times out.
  * It stays the same across reconnections. */
-int eved_get_fd(const eved_client* client);
+int eved_get_fd(const eved_layer* layer);
 
 /* What these two give is valid until the next call of either. A screenshot is rows of R, G, B bytes, and needs root
  * or group eved-admin. */
-eved_error eved_screenshot(eved_client* client, int* width, int* height, const uint8_t** rgb);
-eved_error eved_status(eved_client* client, const char** json);
+eved_error eved_screenshot(eved_layer* layer, int* width, int* height, const uint8_t** rgb);
+eved_error eved_status(eved_layer* layer, const char** json);
 
 /* Has eved show targets over all layers, and returns when the new calibration is stored. `timeout_ms` is for each tap.
  * Needs root or group eved-admin. */
-eved_error eved_calibrate(eved_client* client, uint32_t timeout_ms);
+eved_error eved_calibrate(eved_layer* layer, int timeout_ms);
 
 /* Sound. The synthesizer and the sample player sound together, and each goes to the newest request of any client.
- * A volume is from 0 to 100. Samples, and an effect that would never end, stop when their client goes. */
+ * A volume is from 0 to 100. Samples, and an effect that would never end, stop when their layer goes. */
 
 /* `note` is a MIDI note from 21 to 108, or 0 for middle C. With a `duration_ms` of 0 the effect takes its own time,
  * which for a tone is until it is stopped. */
-eved_error eved_play_effect(eved_client* client, const char* effect, int note, int volume, int duration_ms);
-eved_error eved_stop_effect(eved_client* client);
+eved_error eved_play_effect(eved_layer* layer, const char* effect, int note, int volume, int duration_ms);
+eved_error eved_stop_effect(eved_layer* layer);
 
 typedef enum eved_sample_format {
     EVED_SAMPLES_PCM8 = 0, /* signed */
@@ -185,37 +186,37 @@ typedef enum eved_sample_format {
 } eved_sample_format;
 
 /* Plays a mono clip of up to 8 MiB, at 8000 to the display's max_sample_rate samples a second. */
-eved_error eved_play_samples(eved_client* client, eved_sample_format format, int rate, int volume, const void* samples,
-                             size_t size, int loop);
+eved_error eved_play_samples(eved_layer* layer, eved_sample_format format, int rate, const void* samples, size_t size,
+                             int volume, int loop);
 /* A stream is silent whenever it runs dry, and goes on until it is ended and has played out. */
-eved_error eved_start_stream(eved_client* client, eved_sample_format format, int rate, int volume);
+eved_error eved_start_stream(eved_layer* layer, eved_sample_format format, int rate, int volume);
 /* Waits while more than a second is queued. `position` may be null; it gets the samples heard so far, also for a `size`
  * of 0. Gives EVED_ERROR_FAILED once the stream no longer plays. */
-eved_error eved_write_stream(eved_client* client, const void* samples, size_t size, uint64_t* position);
-eved_error eved_end_stream(eved_client* client);
+eved_error eved_write_stream(eved_layer* layer, const void* samples, size_t size, uint64_t* position);
+eved_error eved_end_stream(eved_layer* layer);
 /* Stops a clip or a stream at once. */
-eved_error eved_stop_samples(eved_client* client);
+eved_error eved_stop_samples(eved_layer* layer);
 
-/* The chip's spare pins. A pin stays as it is set when the client goes. Setting one needs root or group eved-admin. */
+/* The chip's spare pins. A pin stays as it is set when the layer goes. Setting one needs root or group eved-admin. */
 typedef enum eved_gpio_mode { EVED_GPIO_INPUT = 0, EVED_GPIO_LOW = 1, EVED_GPIO_HIGH = 2 } eved_gpio_mode;
-eved_error eved_set_gpio(eved_client* client, int pin, eved_gpio_mode mode);
-eved_error eved_get_gpio(eved_client* client, int pin, int* high);
+eved_error eved_set_gpio(eved_layer* layer, int pin, eved_gpio_mode mode);
+eved_error eved_get_gpio(eved_layer* layer, int pin, int* high);
 
 /* Later versions may add fields at the end. */
-typedef struct eved_flash {
+typedef struct eved_flash_info {
     uint32_t bytes;      /* 0 if there is no flash */
     int full_speed;      /* layers can draw bitmaps from it */
     const char* problem; /* or else why not, and the remedy */
-} eved_flash;
+} eved_flash_info;
 
 /* Valid until the next call of this function. */
-eved_error eved_get_flash(eved_client* client, const eved_flash** flash);
-eved_error eved_read_flash(eved_client* client, uint32_t offset, void* data, size_t size);
+eved_error eved_get_flash_info(eved_layer* layer, const eved_flash_info** info);
+eved_error eved_read_flash(eved_layer* layer, uint32_t offset, void* data, size_t size);
 /* These take any offset and size, keep the bytes around, skip what is the same already, and verify the rest. The first
  * 4096 bytes need `overwrite_blob`. `changed_sectors` may be null. They need root or group eved-admin. */
-eved_error eved_write_flash(eved_client* client, uint32_t offset, const void* data, size_t size, int overwrite_blob,
+eved_error eved_write_flash(eved_layer* layer, uint32_t offset, const void* data, size_t size, int overwrite_blob,
                             uint32_t* changed_sectors);
-eved_error eved_erase_flash(eved_client* client, uint32_t offset, size_t size, int overwrite_blob,
+eved_error eved_erase_flash(eved_layer* layer, uint32_t offset, size_t size, int overwrite_blob,
                             uint32_t* changed_sectors);
 
 #ifdef __cplusplus

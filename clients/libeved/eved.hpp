@@ -14,7 +14,7 @@ namespace eved {
 
 using Display = eved_display;
 using Event = eved_event;
-using Flash = eved_flash;
+using FlashInfo = eved_flash_info;
 using Pixels = eved_pixels;
 using Rect = eved_rect;
 using Result = eved_result;
@@ -33,6 +33,18 @@ private:
     eved_error code_;
     long offset_;
 };
+
+// Not for programs to use.
+namespace detail {
+
+inline void check(eved_error code)
+{
+    if (code != EVED_OK) {
+        throw Error(code);
+    }
+}
+
+} // namespace detail
 
 struct Screenshot {
     int width = 0;
@@ -54,19 +66,22 @@ public:
 
     explicit Layer(const std::string& name, const char* socket_path = nullptr)
     {
-        eved_client* client = nullptr;
-        check(eved_connect(name.c_str(), socket_path, &client));
-        client_.reset(client);
+        eved_layer* layer = nullptr;
+        detail::check(eved_connect(name.c_str(), socket_path, &layer));
+        layer_.reset(layer);
     }
 
-    const Display& display() const { return *eved_get_display(client_.get()); }
-    void set_rect(int x, int y, int width, int height) { check(eved_set_rect(client_.get(), x, y, width, height)); }
-    void set_z(int z) { check(eved_set_z(client_.get(), z)); }
-    void set_visible(bool visible) { check(eved_set_visible(client_.get(), visible ? 1 : 0)); }
-    void set_input_mode(eved_input_mode mode) { check(eved_set_input_mode(client_.get(), mode)); }
+    const Display& display() const { return *eved_get_display(layer_.get()); }
+    void set_rect(int x, int y, int width, int height)
+    {
+        detail::check(eved_set_rect(layer_.get(), x, y, width, height));
+    }
+    void set_z(int z) { detail::check(eved_set_z(layer_.get(), z)); }
+    void set_visible(bool visible) { detail::check(eved_set_visible(layer_.get(), visible ? 1 : 0)); }
+    void set_input_mode(eved_input_mode mode) { detail::check(eved_set_input_mode(layer_.get(), mode)); }
 
     Batch batch() const { return Batch{display().generation}; }
-    bool submit(Bytes commands) { return succeeded(eved_submit(client_.get(), commands.data(), commands.size())); }
+    bool submit(Bytes commands) { return succeeded(eved_submit(layer_.get(), commands.data(), commands.size())); }
 
     // A batch that starts with CMD_DLSTART; show() ends it with DISPLAY and CMD_SWAP, and submits it.
     Batch frame() const { return batch().cmd_dlstart(); }
@@ -75,32 +90,32 @@ public:
     std::vector<Result> results() const
     {
         std::size_t count = 0;
-        const Result* first = eved_get_results(client_.get(), &count);
+        const Result* first = eved_get_results(layer_.get(), &count);
         return {first, first + count};
     }
 
-    const Pixels& create_pixels(int width, int height, eved_pixel_format format)
+    const Pixels& create_pixels(int width, int height, eved_pixel_format format = EVED_PIXELS_XRGB8888)
     {
         const Pixels* pixels = nullptr;
-        check(eved_create_pixels(client_.get(), width, height, format, &pixels));
+        detail::check(eved_create_pixels(layer_.get(), width, height, format, &pixels));
         return *pixels;
     }
     bool commit(const std::vector<Rect>& damage = {})
     {
-        return succeeded(eved_commit(client_.get(), damage.data(), damage.size()));
+        return succeeded(eved_commit(layer_.get(), damage.data(), damage.size()));
     }
 
     bool wait_shown(Timeout timeout = forever)
     {
-        return succeeded(eved_wait_shown(client_.get(), milliseconds(timeout)));
+        return succeeded(eved_wait_shown(layer_.get(), milliseconds(timeout)));
     }
 
     // Empty after the timeout, or a signal.
     std::optional<Event> next_event(Timeout timeout = forever)
     {
         const Event* event = nullptr;
-        return succeeded(eved_next_event(client_.get(), milliseconds(timeout), &event)) ? std::optional(*event)
-                                                                                        : std::nullopt;
+        return succeeded(eved_next_event(layer_.get(), milliseconds(timeout), &event)) ? std::optional(*event)
+                                                                                       : std::nullopt;
     }
 
     // Waits for as long as it takes.
@@ -113,13 +128,13 @@ public:
         return *event;
     }
 
-    int fd() const { return eved_get_fd(client_.get()); }
+    int fd() const { return eved_get_fd(layer_.get()); }
 
     Screenshot screenshot()
     {
         Screenshot shot;
         const std::uint8_t* rgb = nullptr;
-        check(eved_screenshot(client_.get(), &shot.width, &shot.height, &rgb));
+        detail::check(eved_screenshot(layer_.get(), &shot.width, &shot.height, &rgb));
         shot.rgb.assign(rgb, rgb + 3 * shot.width * shot.height);
         return shot;
     }
@@ -127,91 +142,86 @@ public:
     std::string status()
     {
         const char* json = nullptr;
-        check(eved_status(client_.get(), &json));
+        detail::check(eved_status(layer_.get(), &json));
         return json;
     }
 
-    void calibrate(Timeout for_each_tap)
+    void calibrate(Timeout timeout = std::chrono::seconds(30))
     {
-        check(eved_calibrate(client_.get(), static_cast<std::uint32_t>(milliseconds(for_each_tap))));
+        detail::check(eved_calibrate(layer_.get(), milliseconds(timeout)));
     }
 
     bool play_effect(const std::string& effect, int note = 0, int volume = 100, Timeout duration = {})
     {
-        return succeeded(eved_play_effect(client_.get(), effect.c_str(), note, volume, milliseconds(duration)));
+        return succeeded(eved_play_effect(layer_.get(), effect.c_str(), note, volume, milliseconds(duration)));
     }
-    bool stop_effect() { return succeeded(eved_stop_effect(client_.get())); }
+    bool stop_effect() { return succeeded(eved_stop_effect(layer_.get())); }
 
     bool play_samples(eved_sample_format format, int rate, Bytes samples, int volume = 100, bool loop = false)
     {
         return succeeded(
-            eved_play_samples(client_.get(), format, rate, volume, samples.data(), samples.size(), loop ? 1 : 0));
+            eved_play_samples(layer_.get(), format, rate, samples.data(), samples.size(), volume, loop ? 1 : 0));
     }
     bool start_stream(eved_sample_format format, int rate, int volume = 100)
     {
-        return succeeded(eved_start_stream(client_.get(), format, rate, volume));
+        return succeeded(eved_start_stream(layer_.get(), format, rate, volume));
     }
     // The samples heard so far, or nothing once the stream no longer plays.
     std::optional<std::uint64_t> write_stream(Bytes samples)
     {
         std::uint64_t position = 0;
-        return streams(eved_write_stream(client_.get(), samples.data(), samples.size(), &position))
+        return streams(eved_write_stream(layer_.get(), samples.data(), samples.size(), &position))
                    ? std::optional(position)
                    : std::nullopt;
     }
-    bool end_stream() { return streams(eved_end_stream(client_.get())); }
-    bool stop_samples() { return succeeded(eved_stop_samples(client_.get())); }
+    bool end_stream() { return streams(eved_end_stream(layer_.get())); }
+    bool stop_samples() { return succeeded(eved_stop_samples(layer_.get())); }
 
-    void set_gpio(int pin, eved_gpio_mode mode) { check(eved_set_gpio(client_.get(), pin, mode)); }
+    void set_gpio(int pin, eved_gpio_mode mode) { detail::check(eved_set_gpio(layer_.get(), pin, mode)); }
     bool gpio(int pin)
     {
         int high = 0;
-        check(eved_get_gpio(client_.get(), pin, &high));
+        detail::check(eved_get_gpio(layer_.get(), pin, &high));
         return high != 0;
     }
 
-    const Flash& flash()
+    const FlashInfo& flash_info()
     {
-        const Flash* found = nullptr;
-        check(eved_get_flash(client_.get(), &found));
+        const FlashInfo* found = nullptr;
+        detail::check(eved_get_flash_info(layer_.get(), &found));
         return *found;
     }
     std::vector<std::uint8_t> read_flash(std::uint32_t offset, std::size_t size)
     {
         std::vector<std::uint8_t> data(size);
-        check(eved_read_flash(client_.get(), offset, data.data(), size));
+        detail::check(eved_read_flash(layer_.get(), offset, data.data(), size));
         return data;
     }
     // Both return the sectors that changed.
     std::uint32_t write_flash(std::uint32_t offset, Bytes data, bool overwrite_blob = false)
     {
         std::uint32_t changed = 0;
-        check(eved_write_flash(client_.get(), offset, data.data(), data.size(), overwrite_blob ? 1 : 0, &changed));
+        detail::check(
+            eved_write_flash(layer_.get(), offset, data.data(), data.size(), overwrite_blob ? 1 : 0, &changed));
         return changed;
     }
     std::uint32_t erase_flash(std::uint32_t offset, std::size_t size, bool overwrite_blob = false)
     {
         std::uint32_t changed = 0;
-        check(eved_erase_flash(client_.get(), offset, size, overwrite_blob ? 1 : 0, &changed));
+        detail::check(eved_erase_flash(layer_.get(), offset, size, overwrite_blob ? 1 : 0, &changed));
         return changed;
     }
 
-    eved_client* get() { return client_.get(); }
+    // For the C API.
+    eved_layer* handle() { return layer_.get(); }
 
 private:
-    static void check(eved_error code)
-    {
-        if (code != EVED_OK) {
-            throw Error(code);
-        }
-    }
-
     static bool succeeded(eved_error code)
     {
         if (code == EVED_ERROR_DISCONNECTED || code == EVED_ERROR_TIMEOUT) {
             return false;
         }
-        check(code);
+        detail::check(code);
         return true;
     }
 
@@ -222,7 +232,7 @@ private:
         return static_cast<int>(std::min<Timeout::rep>(timeout.count(), INT32_MAX));
     }
 
-    std::unique_ptr<eved_client, decltype(&eved_disconnect)> client_{nullptr, eved_disconnect};
+    std::unique_ptr<eved_layer, decltype(&eved_disconnect)> layer_{nullptr, eved_disconnect};
 };
 
 } // namespace eved

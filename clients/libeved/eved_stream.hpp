@@ -26,6 +26,8 @@ private:
     std::size_t size_;
 };
 
+namespace detail {
+
 class Stream {
 public:
     // The chip's generation decides how the scissor is encoded.
@@ -75,4 +77,5 @@ private:
     std::vector<std::uint8_t> bytes_;
 };
 
+} // namespace detail
 } // namespace eved

@@ -126,7 +126,7 @@ std::optional<std::string> find_program(const std::string& name)
     for (std::string folder; std::getline(folders, folder, ':');) {
         const fs::path candidate = fs::path(folder.empty() ? "." : folder) / name;
         if (fs::is_regular_file(candidate, ignored) && access(candidate.c_str(), X_OK) == 0) {
-            return candidate;
+            return candidate.string();
         }
     }
     return std::nullopt;

@@ -9,16 +9,20 @@ namespace {
 constexpr std::uint32_t pointer_mask = fifo_bytes - 4;
 // More than the FIFO holds, but commands can write its pointers and so loop for ever.
 constexpr int max_steps = 2048;
-constexpr std::uint32_t flash_not_attached = 0xe001;
+// REG_FLASH_STATUS
+constexpr std::uint32_t flash_detached = 1;
+constexpr std::uint32_t flash_basic = 2;
+constexpr std::uint32_t flash_full = 3;
 
-constexpr std::array commands_with_results{Command::calibrate, Command::calibratesub,     Command::memcrc,
-                                           Command::getptr,    Command::getprops,         Command::getmatrix,
-                                           Command::getimage,  Command::bitmap_transform, Command::fontcachequery};
+constexpr std::array commands_with_results{
+    Command::calibrate, Command::calibratesub, Command::memcrc,           Command::getptr,         Command::getprops,
+    Command::getmatrix, Command::getimage,     Command::bitmap_transform, Command::fontcachequery, Command::flashfast};
 
 } // namespace
 
 Coprocessor::Coprocessor(LayerLink& link, Uplink& uplink, Registers& registers, AddressMap& memory)
-    : link_(link), model_(link.model()), uplink_(uplink), registers_(registers), memory_(memory), reader_(model_)
+    : link_(link), model_(link.model()), uplink_(uplink), registers_(registers), memory_(memory), reader_(model_),
+      flash_bytes_(model_.generation >= Generation::eve3 ? link.layer().flash_info().bytes : 0)
 {
 }
 
@@ -124,7 +128,7 @@ void Coprocessor::execute(ByteView command)
         // A vertex whose x has run into its opcode. The chip passes over such a word, and programs count on that.
         const bool is_stray = opcode(kind) >> 30U == 3;
         uplink_.add(is_stray ? bytes_of(dl::Nop{}.word()) : command);
-    } else if (!run_memory_command(command) && !run_own_command(command)) {
+    } else if (!run_memory_command(command) && !run_own_command(command) && !run_flash_command(command)) {
         pass_on(command);
     }
 }
@@ -218,18 +222,57 @@ bool Coprocessor::run_own_command(ByteView command)
     case Command::pclkfreq:
         give_last_word(first);
         return true;
-    // The chip is one with no flash attached.
-    case Command::flashfast:
-        give_last_word(flash_not_attached);
-        return true;
-    case Command::flashattach:
-    case Command::flashdetach:
-    case Command::clearcache:
     case Command::hsf:
         return true;
     default:
         return false;
     }
+}
+
+void Coprocessor::attach_flash()
+{
+    registers_.set(Reg::flash_status, flash_bytes_ == 0 ? flash_detached : flash_basic);
+    registers_.set(Reg::flash_size, flash_bytes_ >> 20U);
+}
+
+// The real flash stays attached, and as fast as eved can make it. Only the program's view of its state changes.
+bool Coprocessor::run_flash_command(ByteView command)
+{
+    switch (command_in(command)) {
+    case Command::flashattach:
+        attach_flash();
+        return true;
+    case Command::flashdetach:
+        registers_.set(Reg::flash_status, flash_detached);
+        return true;
+    case Command::flashfast:
+        pass_on(command);
+        if (!faulted_ && load<std::uint32_t>(ring_from(registers_[Reg::cmd_read] - 4)) == 0) {
+            registers_.set(Reg::flash_status, flash_full);
+        }
+        return true;
+    case Command::flashupdate:
+        return flash_holds_already(arguments_in<cmd::Flashupdate>(command));
+    default:
+        return false;
+    }
+}
+
+// Programs send their assets at each start, and count on the chip to skip what is the same.
+bool Coprocessor::flash_holds_already(const cmd::Flashupdate& update)
+{
+    const auto [in_flash, in_ram, size] = update;
+    if (in_ram >= model_.ram_bytes || size > model_.ram_bytes - in_ram ||
+        std::uint64_t{in_flash} + size > flash_bytes_) {
+        return false;
+    }
+    const Bytes wanted = uplink_.read(in_ram, size);
+    uplink_.add(bytes_of(std::array{opcode(Command::flashread), in_ram, in_flash, size}));
+    if (uplink_.read(in_ram, size) == wanted) {
+        return true;
+    }
+    uplink_.write(in_ram, wanted);
+    return false;
 }
 
 void Coprocessor::sleep_until(Time time)

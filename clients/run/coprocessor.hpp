@@ -4,6 +4,7 @@
 #include "clients/run/command_reader.hpp"
 #include "clients/run/registers.hpp"
 #include "clients/run/uplink.hpp"
+#include "protocol/commands.hpp"
 
 namespace eve::run {
 
@@ -25,6 +26,8 @@ public:
     void push(ByteView bytes);
     void fault(const std::string& reason);
     void hold_in_reset(bool held);
+    // As the chip does when it boots.
+    void attach_flash();
     // Does what is due, and says when to call again.
     Time service();
 
@@ -39,6 +42,8 @@ private:
     void pass_on(ByteView command);
     bool run_memory_command(ByteView command);
     bool run_own_command(ByteView command);
+    bool run_flash_command(ByteView command);
+    bool flash_holds_already(const cmd::Flashupdate& update);
     void give_last_word(std::uint32_t value);
     void sleep_until(Time time);
 
@@ -48,6 +53,7 @@ private:
     Registers& registers_;
     AddressMap& memory_;
     CommandReader reader_;
+    std::uint32_t flash_bytes_;
     Bytes stored_list_; // from CMD_NEWLIST on; held back, since eved would store whatever came in between
     Bytes part_word_;
     Time interrupt_at_ = no_deadline;

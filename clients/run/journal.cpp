@@ -29,6 +29,7 @@ std::optional<Range> target_of(ByteView command)
         return Range{start, second};
     case Command::memset:
     case Command::memcpy:
+    case Command::flashread:
         return Range{start, third};
     case Command::inflate:
     case Command::inflate2:

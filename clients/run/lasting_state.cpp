@@ -5,6 +5,7 @@ namespace {
 
 // Since CMD_LOADIDENTITY. No command sets the matrix outright.
 constexpr std::size_t max_matrix_bytes = 1U << 20U;
+constexpr std::int32_t animation_channels = 32;
 
 } // namespace
 
@@ -19,6 +20,21 @@ void LastingState::remember(Command kind, std::uint32_t index, ByteView command)
     settings_[{kind, index}].assign(command.begin(), command.end());
 }
 
+// A restored animation plays from its start.
+void LastingState::note_animation(ByteView command)
+{
+    const Command kind = command_in(command) == Command::animxy ? Command::animxy : Command::animstart;
+    const auto chosen = arguments_in<std::int32_t>(command);
+    Bytes for_one(command.begin(), command.end());
+    for (std::int32_t channel = 0; channel < animation_channels; ++channel) {
+        if (chosen == channel || chosen == -1) {
+            std::ranges::copy(bytes_of(channel), for_one.begin() + 4);
+            settings_.erase({Command::animxy, channel});
+            remember(kind, channel, for_one);
+        }
+    }
+}
+
 void LastingState::note_command(ByteView command)
 {
     switch (const Command kind = command_in(command)) {
@@ -27,6 +43,7 @@ void LastingState::note_command(ByteView command)
     case Command::gradcolor:
     case Command::setbase:
     case Command::fillwidth:
+    case Command::flashsource:
         remember(kind, 0, command);
         return;
     case Command::setfont:
@@ -43,6 +60,12 @@ void LastingState::note_command(ByteView command)
     case Command::csketch:
     case Command::stop:
         remember(Command::stop, 0, command);
+        return;
+    case Command::animstart:
+    case Command::animstartram:
+    case Command::animstop:
+    case Command::animxy:
+        note_animation(command);
         return;
     case Command::resetfonts:
         settings_.erase(settings_.lower_bound({Command::setfont, first_rom_font}),

@@ -24,6 +24,7 @@ public:
 
 private:
     void remember(Command kind, std::uint32_t index, ByteView command);
+    void note_animation(ByteView command);
 
     const Model& model_;
     std::map<std::pair<Command, std::uint32_t>, Bytes> settings_; // the last command of each kind and font or tag

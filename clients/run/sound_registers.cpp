@@ -46,7 +46,7 @@ void SoundRegisters::apply(Reg reg)
 void SoundRegisters::take(const eved::Event& event)
 {
     // What goes on for ever is taken up again when eved is back.
-    const bool has_failed = event.ending == EVED_FAILED;
+    const bool has_failed = event.ending == EVED_ENDING_FAILED;
     if (event.type == EVED_EVENT_EFFECT_ENDED && std::exchange(effect_sounds_, false) && !(has_failed && tone_)) {
         end_effect();
     } else if (event.type == EVED_EVENT_SAMPLES_ENDED && samples_sound_ && !(has_failed && loops())) {

@@ -13,8 +13,6 @@ constexpr int spin_repeats = 4;
 constexpr int longest_nap_ms = 16;
 constexpr std::size_t max_polled = 64;
 
-constexpr std::uint32_t flash_detached = 1;
-
 constexpr auto reset_values = std::to_array<std::pair<Reg, std::uint32_t>>({
     {Reg::hcycle, 548},
     {Reg::hoffset, 43},
@@ -38,7 +36,6 @@ constexpr auto reset_values = std::to_array<std::pair<Reg, std::uint32_t>>({
     {Reg::touch_transform_a, 0x10000},
     {Reg::touch_transform_e, 0x10000},
     {Reg::adaptive_framerate, 1},
-    {Reg::flash_status, flash_detached},
 });
 
 std::array<std::uint8_t, 4> chip_id(const Model& model)
@@ -71,6 +68,7 @@ void VirtualChip::reset()
     for (const auto& [reg, value] : reset_values) {
         registers_.set(reg, value);
     }
+    coprocessor_.attach_flash();
     registers_.set(Reg::frequency, model_.ft80x() ? 48'000'000 : 60'000'000);
     registers_.set(Reg::touch_config, model_.capacitive ? 0x0381 : 0x8381);
     // Some programs take the size from the chip, and so fit their layer.

@@ -91,9 +91,9 @@ private:
     SimulatorBus& bus_;
 };
 
-class Interrupt : public InterruptPin {
+class SimulatedInterrupt : public InterruptPin {
 public:
-    explicit Interrupt(const std::string& path) : socket_(connect_as(path, sim_link::interrupt_role)) {}
+    explicit SimulatedInterrupt(const std::string& path) : socket_(connect_as(path, sim_link::interrupt_role)) {}
     int fd() const override { return socket_.get(); }
     bool fired() override
     {
@@ -125,7 +125,7 @@ Wiring open_simulator(const WiringConfig& config, BusCounters& counters)
         wiring.power_down = std::make_unique<PowerDownPin>(*bus);
     }
     if (!config.interrupt.empty()) {
-        wiring.interrupt = std::make_unique<Interrupt>(config.device);
+        wiring.interrupt = std::make_unique<SimulatedInterrupt>(config.device);
     }
     wiring.bus = std::move(bus);
     return wiring;

@@ -2,68 +2,24 @@
 
 #include "daemon/chip/list_words.hpp"
 #include "daemon/client/refusal.hpp"
+#include "protocol/bitmap_formats.hpp"
 
 namespace eve {
 namespace {
 
-constexpr std::uint32_t astc_block_bytes = 16;
-
-std::optional<Size> astc_block(Format format)
+std::uint32_t checked_bits_per_pixel(Format format)
 {
-    constexpr std::array<Size, 14> blocks{{{4, 4},
-                                           {5, 4},
-                                           {5, 5},
-                                           {6, 5},
-                                           {6, 6},
-                                           {8, 5},
-                                           {8, 6},
-                                           {8, 8},
-                                           {10, 5},
-                                           {10, 6},
-                                           {10, 8},
-                                           {10, 10},
-                                           {12, 10},
-                                           {12, 12}}};
-    if (format < Format::astc_4x4 || format > Format::astc_12x12) {
-        return std::nullopt;
-    }
-    return blocks.at(static_cast<std::size_t>(format) - static_cast<std::size_t>(Format::astc_4x4));
-}
-
-std::uint32_t bits_per_pixel(Format format)
-{
-    switch (format) {
-    case Format::l1:
-    case Format::text8x8:
-        return 1;
-    case Format::l2:
-    case Format::textvga:
-        return 2;
-    case Format::l4:
-        return 4;
-    case Format::l8:
-    case Format::rgb332:
-    case Format::argb2:
-    case Format::bargraph:
-    case Format::paletted:
-    case Format::paletted565:
-    case Format::paletted4444:
-    case Format::paletted8:
-        return 8;
-    case Format::argb1555:
-    case Format::argb4:
-    case Format::rgb565:
-        return 16;
-    default:
+    if (bits_per_pixel(format) == 0) {
         refuse("{} is not a bitmap format", static_cast<unsigned>(format));
     }
+    return bits_per_pixel(format);
 }
 
 void check_format(const Handle& handle, const Model& model)
 {
     const Format format = handle.format();
-    if (!handle.has_ext_format() || !astc_block(format)) {
-        bits_per_pixel(format);
+    if (!handle.has_ext_format() || !is_astc(format)) {
+        checked_bits_per_pixel(format);
     }
     if (handle.has_ext_format() && model.generation < Generation::eve3) {
         refuse(wire::Error::unsupported, "the {} has no ASTC or GLFORMAT; use RGB565 or ARGB4", model.name);
@@ -120,20 +76,21 @@ Extent extent_of(const Handle& handle, const Model& model)
     if (handle.format() == Format::bargraph) {
         row_bytes = std::max(row_bytes, 256U);
     }
-    return {stride * rows, last_row * stride + round_up(row_bytes, astc_block(handle.format()) ? astc_block_bytes : 1)};
+    return {stride * rows, last_row * stride + round_up(row_bytes, is_astc(handle.format()) ? astc_block_bytes : 1)};
 }
 
 Bitmap Bitmap::packed(std::uint32_t source, Format format, std::uint32_t width, std::uint32_t height)
 {
-    if (const auto block = astc_block(format)) {
+    if (is_astc(format)) {
+        const AstcBlock block = astc_block(format);
         return {source,
                 format,
-                round_up(width, block->width) / block->width * astc_block_bytes,
-                round_up(height, block->height) / block->height,
+                round_up(width, block.width) / block.width * astc_block_bytes,
+                round_up(height, block.height) / block.height,
                 width,
                 height};
     }
-    return {source, format, round_up(width * bits_per_pixel(format), 8) / 8, height, width, height};
+    return {source, format, round_up(width * checked_bits_per_pixel(format), 8) / 8, height, width, height};
 }
 
 Bitmap Bitmap::of_font(const FontMetrics& metrics, std::uint32_t first_character, const Model& model)
@@ -152,9 +109,9 @@ std::vector<std::uint32_t> Bitmap::words(const Model& model) const
     if (stride > 4095 || rows > 2047 || width > 2048 || height > 2048) {
         refuse("a bitmap of {}x{} with rows of {} bytes is larger than a handle can describe", width, height, stride);
     }
-    const bool astc = astc_block(format).has_value();
+    const bool astc = is_astc(format);
     if (!astc) {
-        bits_per_pixel(format);
+        checked_bits_per_pixel(format);
     }
     std::vector<std::uint32_t> words{dl::BitmapSource{source}.word(),
                                      dl::BitmapLayout{astc ? Format::glformat : format, stride, rows}.word(),
@@ -172,12 +129,12 @@ std::vector<std::uint32_t> Bitmap::words(const Model& model) const
 std::vector<std::uint32_t> rom_font_words(const FontMetrics& metrics, const Model& model)
 {
     Bitmap bitmap = Bitmap::of_font(metrics, 0, model);
-    const auto block = astc_block(bitmap.format);
-    if (!block) {
+    if (!is_astc(bitmap.format)) {
         return bitmap.words(model);
     }
     // The large fonts of BT81x are ASTC, with their coverage in red.
-    bitmap.rows = round_up(metrics.height, block->height) / block->height;
+    const AstcBlock block = astc_block(bitmap.format);
+    bitmap.rows = round_up(metrics.height, block.height) / block.height;
     std::vector<std::uint32_t> words = bitmap.words(model);
     words.push_back(dl::BitmapSwizzle{Swizzle::one, Swizzle::one, Swizzle::one, Swizzle::red}.word());
     return words;

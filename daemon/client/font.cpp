@@ -43,7 +43,7 @@ Font::Font(const AddressSpace& space, FontSource source)
         metrics_ = space.chip->rom_font(source.rom_number());
         return;
     }
-    const auto header = load<ExtendedHeader>(read(address_, sizeof(ExtendedHeader)));
+    const auto header = load<ExtendedFontHeader>(read(address_, sizeof(ExtendedFontHeader)));
     if (header.signature != extended_signature) {
         metrics_ = load<FontMetrics>(read(address_, sizeof(FontMetrics)));
         return;
@@ -83,7 +83,7 @@ std::uint32_t Font::page_entry(std::uint32_t table, char32_t character) const
 {
     const std::uint64_t index =
         std::uint64_t{table} * (extended_->characters / page_characters) + character / page_characters;
-    return load<std::uint32_t>(read(address_ + sizeof(ExtendedHeader) + 4 * index, 4));
+    return load<std::uint32_t>(read(address_ + sizeof(ExtendedFontHeader) + 4 * index, 4));
 }
 
 std::uint8_t Font::advance(char32_t character) const

@@ -8,6 +8,7 @@
 #include "daemon/client/address_space.hpp"
 #include "daemon/client/bitmap.hpp"
 #include "daemon/client/widget.hpp"
+#include "protocol/bitmap_formats.hpp"
 
 namespace eve {
 
@@ -37,19 +38,6 @@ public:
     [[noreturn]] static void refuse_variety();
 
 private:
-    struct ExtendedHeader {
-        std::uint32_t signature;
-        std::uint32_t size;
-        std::uint32_t format;
-        std::uint32_t swizzle;
-        std::uint32_t stride;
-        std::uint32_t rows;
-        std::uint32_t width;
-        std::uint32_t height;
-        std::uint32_t glyphs;
-        std::uint32_t characters;
-    };
-
     Bytes read(std::uint64_t address, std::uint32_t size) const;
     std::uint32_t page_entry(std::uint32_t table, char32_t character) const;
     std::uint8_t advance(char32_t character) const;
@@ -59,7 +47,7 @@ private:
     const Memory& ram_;
     std::uint32_t address_;
     FontMetrics metrics_{};
-    std::optional<ExtendedHeader> extended_;
+    std::optional<ExtendedFontHeader> extended_;
 };
 
 } // namespace eve

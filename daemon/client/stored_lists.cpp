@@ -7,7 +7,7 @@
 namespace eve {
 namespace {
 
-constexpr int call_levels = 4;
+constexpr int stored_list_levels = 4;
 
 } // namespace
 
@@ -97,8 +97,8 @@ Bytes Interpreter::read_stored_list(std::uint32_t address)
 
 void Interpreter::call_list(std::uint32_t address)
 {
-    if (call_depth_ == call_levels) {
-        refuse(wire::Error::limit, "stored lists call each other deeper than the chip's {} levels", call_levels);
+    if (call_depth_ == stored_list_levels) {
+        refuse(wire::Error::limit, "stored lists call each other deeper than the chip's {} levels", stored_list_levels);
     }
     const Bytes list = read_stored_list(address);
     const Reader caller = std::exchange(reader_, Reader(list));

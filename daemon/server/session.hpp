@@ -1,4 +1,4 @@
-// One connection, from its handshake to its end.
+// One client's requests, from its handshake to its end.
 #pragma once
 
 #include "daemon/server/backend.hpp"

@@ -1,8 +1,9 @@
 #include "daemon/base/log.hpp"
+#include "daemon/dbus/dbus_service.hpp"
 #include "daemon/server/server.hpp"
-#include "daemon/service/dbus_service.hpp"
 #include "daemon/service/service_manager.hpp"
 #include "daemon/service/unconfigured.hpp"
+#include "protocol/plain_help.hpp"
 
 #include <CLI/CLI.hpp>
 #include <csignal>
@@ -144,6 +145,7 @@ private:
 int run(int argc, char** argv)
 {
     CLI::App app("Shares an EVE display between programs.", "eved");
+    app.formatter(std::make_shared<eve::PlainHelp>());
     ConfigSources sources;
     bool check_only = false;
     app.add_option("--config", sources.file, "Read this instead of /etc/eved/eved.conf; then FILE.d/*.conf")

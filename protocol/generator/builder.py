@@ -64,7 +64,7 @@ def batch() -> Iterator[str]:
     yield "namespace eved {"
     yield from constant_definitions({kind: values for kind, values in tables.constants().items() if kind != "irq"})
     yield "// A command stream. Methods have the names and arguments of the vendor's programming guides."
-    yield "class Batch : public Stream {"
+    yield "class Batch : public detail::Stream {"
     yield "public:"
     yield "    using Stream::Stream;"
     yield from map(_word_method, tables.words())

@@ -24,7 +24,7 @@ enum class Instruction : std::uint8_t {
     erase_chip = 0xc7,
     erase_block = 0xd8,
 };
-constexpr std::size_t header_bytes = 4;
+constexpr std::size_t instruction_bytes = 4;
 
 } // namespace
 
@@ -99,11 +99,11 @@ std::uint8_t Flash::transfer(std::uint8_t sent)
         return 0;
     }
     const std::size_t at = transferred_++;
-    if (request_.size() < header_bytes + page_bytes) {
+    if (request_.size() < instruction_bytes + page_bytes) {
         request_.push_back(sent);
     }
     const Instruction instruction{request_[0]};
-    const std::size_t data_start = header_bytes + (instruction == Instruction::fast_read ? 1 : 0);
+    const std::size_t data_start = instruction_bytes + (instruction == Instruction::fast_read ? 1 : 0);
     if (instruction == Instruction::read_id && at >= 1 && at <= 3) {
         const std::array<std::uint8_t, 3> id{0xc2, 0x20, static_cast<std::uint8_t>(std::countr_zero(size()))};
         return id[at - 1];
@@ -120,7 +120,7 @@ std::uint8_t Flash::transfer(std::uint8_t sent)
 void Flash::deselect()
 {
     const Instruction instruction{request_.empty() ? std::uint8_t{0} : request_[0]};
-    const bool addressed = request_.size() >= header_bytes;
+    const bool addressed = request_.size() >= instruction_bytes;
     if (instruction == Instruction::write_enable || instruction == Instruction::write_disable) {
         write_enabled_ = instruction == Instruction::write_enable;
     } else if (instruction == Instruction::erase_chip && std::exchange(write_enabled_, false)) {
@@ -131,8 +131,8 @@ void Flash::deselect()
         erase(requested_address() / unit * unit, unit);
     } else if (instruction == Instruction::page_program && addressed && std::exchange(write_enabled_, false)) {
         const std::size_t address = requested_address();
-        for (std::size_t i = header_bytes; i < request_.size(); ++i) {
-            program(address / page_bytes * page_bytes + (address + i - header_bytes) % page_bytes,
+        for (std::size_t i = instruction_bytes; i < request_.size(); ++i) {
+            program(address / page_bytes * page_bytes + (address + i - instruction_bytes) % page_bytes,
                     bytes_of(request_[i]));
         }
     }

@@ -111,7 +111,7 @@ Bytes draw_glyphs(const RomFont& font)
 {
     const bool astc = is_astc(font.format);
     const std::uint32_t depth = bits_per_pixel(font.format);
-    const Point unit = astc ? astc_block_size(font.format) : Point{1, 1};
+    const AstcBlock unit = astc ? astc_block(font.format) : AstcBlock{1, 1};
     const Point units{static_cast<int>(astc ? font.stride / astc_block_bytes : font.stride * 8 / depth),
                       static_cast<int>(layout_rows(font.format, font.height))};
     Typeface typeface(font);
@@ -120,7 +120,7 @@ Bytes draw_glyphs(const RomFont& font)
         const bool upper_half = font.monospaced() && font.number % 2 == 1;
         const char32_t ascii = code < 127 ? code : ' ';
         auto cell = typeface.draw(upper_half ? code_page_437[code] : ascii, font.advance(code),
-                                  {units.x * unit.x, units.y * unit.y});
+                                  {units.x * unit.width, units.y * unit.height});
         append(glyphs, astc ? encode_astc(font.format, units, std::move(cell)) : pack_luminance(cell, depth));
     }
     return glyphs;

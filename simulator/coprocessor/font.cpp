@@ -10,7 +10,8 @@ constexpr std::uint32_t in_flash = 0x800000;
 } // namespace
 
 Font::Font(const Firmware& firmware, std::uint32_t handle, std::uint32_t address)
-    : memory_(firmware.core.memory), handle_(handle), address_(address), header_(memory_.load<ExtendedHeader>(address)),
+    : memory_(firmware.core.memory), handle_(handle), address_(address),
+      header_(memory_.load<ExtendedFontHeader>(address)),
       extended_(firmware.at_least(Generation::eve3) && header_.signature == extended_signature)
 {
     if (!extended_) {

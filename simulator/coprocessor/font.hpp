@@ -1,6 +1,7 @@
 // A font's metric block in the chip's memory, legacy or extended.
 #pragma once
 
+#include "protocol/bitmap_formats.hpp"
 #include "simulator/coprocessor/firmware.hpp"
 
 namespace eve::sim {
@@ -24,25 +25,12 @@ public:
     void emit_handle(Firmware& firmware, std::uint32_t first_character, bool always_swizzled) const;
 
 private:
-    struct ExtendedHeader {
-        std::uint32_t signature;
-        std::uint32_t size;
-        std::uint32_t format;
-        std::uint32_t swizzle;
-        std::uint32_t stride;
-        std::uint32_t rows;
-        std::uint32_t width;
-        std::uint32_t height;
-        std::uint32_t glyphs;
-        std::uint32_t characters;
-    };
-
     std::uint32_t table_entry(std::uint32_t index) const;
 
     const Memory& memory_;
     std::uint32_t handle_;
     std::uint32_t address_;
-    ExtendedHeader header_; // made up for a legacy font
+    ExtendedFontHeader header_; // made up for a legacy font
     bool extended_;
 };
 

@@ -26,7 +26,7 @@ astcenc_context* codec_for(Format format, unsigned flags)
     static std::map<std::pair<Format, unsigned>, std::shared_ptr<astcenc_context>> codecs;
     auto& codec = codecs[{format, flags}];
     if (!codec) {
-        const auto [width, height] = astc_block_size(format);
+        const auto [width, height] = astc_block(format);
         astcenc_config config{};
         check(astcenc_config_init(ASTCENC_PRF_LDR, width, height, 1, ASTCENC_PRE_FASTEST, flags, &config));
         astcenc_context* made = nullptr;
@@ -58,7 +58,7 @@ void for_each_block(Point blocks, const Copy& copy)
 
 astcenc_image image_of(Format format, Point blocks, void** pixels)
 {
-    const auto [width, height] = astc_block_size(format);
+    const auto [width, height] = astc_block(format);
     return {static_cast<unsigned>(blocks.x * width), static_cast<unsigned>(blocks.y * height), 1, ASTCENC_TYPE_U8,
             pixels};
 }

@@ -297,7 +297,7 @@ void Sampler::sample_astc(const Draw& draw, int y, ByteView cell, ColorPlanes& o
             entry->second = decode_astc(format, blocks, cell);
         }
         pixels = entry->second;
-        size = {blocks.x * astc_block_size(format).x, blocks.y * astc_block_size(format).y};
+        size = {blocks.x * astc_block(format).width, blocks.y * astc_block(format).height};
     }
     walk(draw, y, size, out, [pixels, size](std::size_t column, std::size_t row) {
         const std::size_t index = row * size.x + column;

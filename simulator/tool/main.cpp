@@ -1,4 +1,5 @@
 #include "protocol/fifo_file.hpp"
+#include "protocol/plain_help.hpp"
 #include "protocol/png_file.hpp"
 #include "protocol/text_file.hpp"
 #include "simulator/coprocessor/coprocessor.hpp"
@@ -155,6 +156,7 @@ int run(int argc, char** argv)
 {
     Arguments arguments;
     CLI::App app("Simulates a Bridgetek EVE display chip and its panel.", "evesim");
+    app.formatter(std::make_shared<eve::PlainHelp>());
     app.set_version_flag("--version", "evesim " EVED_VERSION);
     app.require_subcommand(1);
     auto* serve_command = app.add_subcommand("serve", "Run a chip for a host to connect to");

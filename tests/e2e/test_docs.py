@@ -21,7 +21,7 @@ def test_links_lead_somewhere():
 
 
 def test_every_setting_is_documented():
-    sources = "".join((ROOT / "daemon/service" / name).read_text() for name in ("config.cpp", "panel_settings.cpp"))
+    sources = "".join((ROOT / "daemon/config" / name).read_text() for name in ("config.cpp", "panel_settings.cpp"))
     keys = re.findall(r'^ +\{"([a-z_0-9.]+)",', sources, re.MULTILINE)
     page = (ROOT / "docs/configuration.md").read_text()
     assert len(keys) > 30 and [key for key in keys if f"{key}`" not in page] == []

@@ -11,6 +11,7 @@ from support.flash import blob, flash_file
 from support.pixels import in_565, static
 from support.rig import BLACK, BLUE, BT815, BT817, FT813, GREEN, RED, assert_same_picture
 from support.scenes import GLYPHS, extended_font, grey, noise
+from support.spidev_program import FAULT, SpidevProgram
 from support.waiting import wait_until
 from support.wire import FLASH_WRITE, Refused
 
@@ -129,6 +130,37 @@ def test_what_the_flash_does_not_hold_is_refused(start, contents, draw, cause):
     client = start(BT817, sim_arguments=contents).client()
     with pytest.raises(Refused, match=cause):
         client.submit(draw(client.frame()).end())
+
+
+@pytest.mark.parametrize("frames", [1, 70])
+def test_a_program_for_spidev_draws_from_the_flash_and_keeps_it_through_a_restart(start, contents, frames):
+    rig = start(BT817, sim_arguments=contents)
+    program = SpidevProgram(rig).boot()
+    assert (program["FLASH_STATUS"], program["FLASH_SIZE"]) == (2, 8)
+    program.run(program.batch().CMD_FLASHDETACH())
+    assert program["FLASH_STATUS"] == 1
+    program.run(program.batch().CMD_FLASHATTACH().CMD_FLASHFAST())
+    assert (program.results(1), program["FLASH_STATUS"]) == ([0], 3)
+
+    program.run(program.batch().CMD_FLASHREAD(0, RAW + 3, 400).CMD_ANIMSTART(1, OBJECT, 2).CMD_ANIMXY(-1, 50, 50))
+    frame = draw_astc(program.frame(), BITMAP).CMD_ANIMDRAW(1).CMD_SETBITMAP(0, "L8", 100, 4).VERTEX2F(0, 160).end()
+    program.run(frame.data * frames)
+    rig.eved.kill()
+    rig.eved.wait()
+    rig.start()
+    wait_until(lambda: program.run(frame) or rig.sim.frame() and rig.pixel(50, 50) == BLUE, "the animation to hold")
+    assert rig.pixel(4, 4) == RED
+    assert_same_picture(rig.pixels()[10:14, :100], grey(noise(5000, 3)[:400], 100))
+
+
+def test_a_program_for_spidev_may_update_the_flash_only_with_what_it_holds(start, contents):
+    program = SpidevProgram(start(BT817, sim_arguments=contents)).boot()
+    program.write(0, noise(5000, 3)[:4096])
+    program.run(program.batch().CMD_FLASHREAD(4096, RAW, 4096).CMD_FLASHUPDATE(RAW, 4096, 4096))
+    program.push(program.batch().CMD_FLASHUPDATE(RAW, 0, 4096))
+    program.wait_for("CMD_READ", FAULT)
+    assert "evectl flash" in program.errors()
+    assert program.read(0, 4000) == noise(5000, 3)[:4000]
 
 
 def test_a_chip_without_flash_says_so_by_name(start):

@@ -19,10 +19,10 @@ def test_a_pin_is_read_driven_and_released(start, board, pin):
         rig.sim.drive_gpio(pin, int(level == "high"))
         assert rig.evectl("gpio", pin).stdout == level + "\n"
     rig.evectl("gpio", pin, "HIGH").check_returncode()
-    rig.busctl("call", "Gpio1", "Set", "ub", 0, "false").check_returncode()
+    rig.busctl("call", "Gpio1", "Set", "us", 0, "low").check_returncode()
     assert outputs(rig) == (1 << pin | 1, 1 << pin) and rig.sim.state()["display_on"]
     assert json.loads(rig.busctl("call", "Gpio1", "Get", "u", pin).stdout)["data"] == [True]
-    rig.busctl("call", "Gpio1", "Release", "u", pin).check_returncode()
+    rig.busctl("call", "Gpio1", "Set", "us", pin, "input").check_returncode()
     rig.evectl("gpio", 0, "input").check_returncode()
     assert outputs(rig) == (0, 0)
 
@@ -48,8 +48,9 @@ def test_pins_that_are_in_use_or_missing_are_refused_by_name(start):
     users = ["quad SPI", "quad SPI", "the amplifier", "touch reset"]
     assert rig.evectl("gpio").stdout.splitlines() == [f"GPIO {pin} is in use for {user}" for pin,
                                                       user in enumerate(users)]
-    assert [pin[3] for pin in json.loads(rig.busctl("call", "Gpio1", "List").stdout)["data"][0]] == users
-    assert "in use for the amplifier" in rig.busctl("call", "Gpio1", "Set", "ub", 2, "false").stderr
+    assert [pin[3] for pin in json.loads(rig.busctl("call", "Gpio1", "ListPins").stdout)["data"][0]] == users
+    assert "in use for the amplifier" in rig.busctl("call", "Gpio1", "Set", "us", 2, "low").stderr
+    assert "input, low or high" in rig.busctl("call", "Gpio1", "Set", "us", 2, "on").stderr
     assert outputs(rig) == (4, 4)
     rig = start(FT800_I2C)
     assert "in use for the I2C address" in rig.evectl("gpio", 0, "low").stderr

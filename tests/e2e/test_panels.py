@@ -10,7 +10,7 @@ from support.rig import BLUE, BT817, EVECTL, FT800, FT813, GREEN, RED, Board, as
 from support.waiting import wait_until
 
 PRESETS = configparser.ConfigParser()
-PRESETS.read(ROOT / "daemon" / "service" / "panels.ini")
+PRESETS.read(ROOT / "daemon" / "config" / "panels.ini")
 PORCHES = {"panel.hsize": 800, "panel.hfront_porch": 40, "panel.hsync_width": 48, "panel.hback_porch": 40,
            "panel.vsize": 480, "panel.vfront_porch": 13, "panel.vsync_width": 3, "panel.vback_porch": 29}
 

@@ -49,8 +49,8 @@ def test_it_wraps_every_function_of_the_c_api():
 
 def test_its_constants_and_structures_are_the_c_apis(directory):
     prefixes = {"eved_error": ("ErrorCode", "EVED_ERROR_"), "eved_event_type": ("EventType", "EVED_EVENT_"),
-                "eved_input_mode": ("InputMode", "EVED_INPUT_"), "eved_visibility": ("Visibility", "EVED_"),
-                "eved_pixel_format": ("PixelFormat", "EVED_PIXELS_"), "eved_ending": ("Ending", "EVED_"),
+                "eved_input_mode": ("InputMode", "EVED_INPUT_"), "eved_visibility": ("Visibility", "EVED_VISIBILITY_"),
+                "eved_pixel_format": ("PixelFormat", "EVED_PIXELS_"), "eved_ending": ("Ending", "EVED_ENDING_"),
                 "eved_sample_format": ("SampleFormat", "EVED_SAMPLES_"), "eved_gpio_mode": ("GpioMode", "EVED_GPIO_")}
     for name, body in re.findall(r"typedef enum (\w+) \{(.*?)\}", HEADER, re.DOTALL):
         python_name, prefix = prefixes[name]
@@ -285,7 +285,7 @@ def test_pins_and_flash(start, directory):
         for mode in (eved.GpioMode.HIGH, eved.GpioMode.LOW):
             layer.set_gpio(0, mode)
             assert layer.gpio(0) == (mode == eved.GpioMode.HIGH)
-        assert layer.flash().bytes == 8 << 20
+        assert layer.flash_info().bytes == 8 << 20
         assert layer.write_flash(8190, b"abcd") == 2 and layer.erase_flash(8191, 1) == 1
         assert layer.read_flash(8190, 4) == b"a\xffcd"
         with pytest.raises(eved.Error, match="blob"):

@@ -80,6 +80,10 @@ def test_a_program_plays_files_and_can_stop_them(start, directory):
         assert eved.play_video_file(layer, file, 320, 240, volume=0)
         wait_until(lambda: psnr(rig.pixels()[:240, :320], picture) > 30, "the last frame")
         assert rig.sim.state()["samples_played"] == 0
+        frames = rig.status()["counters"]["frames"]
+        assert eved.play_video_file(layer, file, 320, 240, volume=0, loop=True,
+                                    keep_going=lambda: rig.status()["counters"]["frames"] < 3 * frames)
+        assert rig.status()["counters"]["frames"] >= 3 * frames
         with pytest.raises(ZeroDivisionError):
             eved.play_sound_file(layer, directory / "track.wav", loop=True,
                                  keep_going=lambda: 1 / (rig.sim.state()["samples_played"] < 22050))

@@ -4,6 +4,6 @@ foreach scene : ['dashboard', 'statusbar']
   bench_sources += custom_target(
     input: scene + '.fifo',
     output: scene + '_fifo.hpp',
-    command: [find_program('python3'), files('../../../daemon/service/embed.py'), '@INPUT@', '@OUTPUT@'],
+    command: embed,
   )
 endforeach

@@ -32,14 +32,14 @@ std::uint64_t parse_bytes(const std::string& given)
 
 class Flash {
 public:
-    Flash() : info_(connection.flash())
+    Flash() : info_(connection.flash_info())
     {
         if (info_.bytes == 0) {
             throw std::runtime_error(info_.problem);
         }
     }
 
-    const eved::Flash& info() const { return info_; }
+    const eved::FlashInfo& info() const { return info_; }
 
     // Calls `work` for parts that end where sectors do.
     void in_steps(std::string_view verb, std::uint64_t offset, std::uint64_t size,
@@ -73,7 +73,7 @@ public:
     eved::Layer connection{"evectl flash"};
 
 private:
-    const eved::Flash& info_;
+    const eved::FlashInfo& info_;
 };
 
 void report(std::string_view verb, std::uint64_t offset, std::uint64_t size, std::uint32_t changed)

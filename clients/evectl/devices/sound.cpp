@@ -40,10 +40,10 @@ void wait_for_ending(eved::Layer& connection, eved_event_type type)
     while (event.type != type) {
         event = connection.wait_event();
     }
-    if (event.ending == EVED_INTERRUPTED) {
+    if (event.ending == EVED_ENDING_INTERRUPTED) {
         throw std::runtime_error("a newer sound took its place");
     }
-    if (event.ending != EVED_FINISHED) {
+    if (event.ending != EVED_ENDING_FINISHED) {
         throw std::runtime_error("the sound could not go on; see whether evectl status shows a problem, or layers that "
                                  "leave less than 1 KiB of RAM_G");
     }
@@ -77,7 +77,7 @@ void sound(const SoundOptions& options)
     eve::playback::SoundFile file(options.file,
                                   options.raw.encoding.empty() ? std::nullopt : std::optional(options.raw),
                                   connection.display().max_sample_rate);
-    stream_sound(connection.get(), file, options.volume, options.loop, [] { return true; });
+    stream_sound(connection.handle(), file, options.volume, options.loop, [] { return true; });
     wait_for_ending(connection, EVED_EVENT_SAMPLES_ENDED);
 }
 
@@ -96,7 +96,7 @@ void video(const VideoOptions& options)
         return true;
     };
     do {
-        const auto [shown, dropped] = play_video(layer.get(), file, playing, take_events);
+        const auto [shown, dropped] = play_video(layer.handle(), file, playing, take_events);
         if (!options.loop) {
             fmt::print("{} frames, {} of them dropped\n", shown + dropped, dropped);
         }

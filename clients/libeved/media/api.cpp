@@ -41,10 +41,10 @@ void give(eve::Size size, int* width, int* height)
 
 } // namespace
 
-eved_error eved_open_media(eved_client* client, uint32_t reserved_bytes, eved_media** media)
+eved_error eved_open_media(eved_layer* layer, uint32_t reserved_bytes, eved_media** media)
 {
     *media = nullptr;
-    return guarded([&] { *media = new eved_media{std::make_shared<Media>(client, reserved_bytes)}; });
+    return guarded([&] { *media = new eved_media{std::make_shared<Media>(layer, reserved_bytes)}; });
 }
 
 void eved_close_media(eved_media* media)

@@ -1,6 +1,6 @@
 /* libeved-media: fonts, images, and sound and video files for libeved. Errors are libeved's, with eved_error_message().
  *
- * Use a client, and all that was made from it, from one thread at a time. */
+ * Use a layer, and all that was made from it, from one thread at a time. */
 #ifndef EVED_MEDIA_H
 #define EVED_MEDIA_H
 
@@ -15,10 +15,10 @@ typedef struct eved_media eved_media;
 typedef struct eved_font eved_font;
 typedef struct eved_image eved_image;
 
-/* Takes charge of the layer's RAM_G, but for the first `reserved_bytes`; so a client has one at a time.
+/* Takes charge of the layer's RAM_G, but for the first `reserved_bytes`; so a layer has one at a time.
  * Opening, restoring and loading an image each submit a batch, and so end the validity of eved_get_results(). */
-eved_error eved_open_media(eved_client* client, uint32_t reserved_bytes, eved_media** media);
-/* Takes null too, as do the functions that free. The media, its fonts and images and the client may go in any order. */
+eved_error eved_open_media(eved_layer* layer, uint32_t reserved_bytes, eved_media** media);
+/* Takes null too, as do the functions that free. The media, its fonts and images and the layer may go in any order. */
 void eved_close_media(eved_media* media);
 /* For EVED_EVENT_RESET: puts all images back where they were. */
 eved_error eved_restore_media(eved_media* media);
@@ -63,16 +63,16 @@ typedef struct eved_image_info {
 /* Lives as long as the image. */
 const eved_image_info* eved_get_image_info(const eved_image* image);
 
-/* Called several times a second while a file plays, and may take the client's events. 0 ends the playing. */
+/* Called several times a second while a file plays, and may take the layer's events. 0 ends the playing. */
 typedef int (*eved_keep_going)(void* user);
 
 /* Streams whatever libsndfile reads, and returns when the last of it is queued; EVED_EVENT_SAMPLES_ENDED follows.
  * `keep_going` may be null. */
-eved_error eved_play_sound_file(eved_client* client, const char* path, int volume, int loop, eved_keep_going keep_going,
+eved_error eved_play_sound_file(eved_layer* layer, const char* path, int volume, int loop, eved_keep_going keep_going,
                                 void* user);
 /* Plays a motion JPEG AVI file to its end, as large as fits `width` by `height`. It takes the layer's RAM_G from 0, so
- * give it a client with no media. With a `volume` of 0 it leaves the sample player alone. */
-eved_error eved_play_video_file(eved_client* client, const char* path, int width, int height, int volume,
+ * give it a layer with no media. With a `volume` of 0 it leaves the sample player alone. */
+eved_error eved_play_video_file(eved_layer* layer, const char* path, int width, int height, int volume, int loop,
                                 eved_keep_going keep_going, void* user);
 
 #ifdef __cplusplus

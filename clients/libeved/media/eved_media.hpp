@@ -15,13 +15,6 @@ struct Size {
 
 namespace detail {
 
-inline void check(eved_error code)
-{
-    if (code != EVED_OK) {
-        throw Error(code);
-    }
-}
-
 // Calls a function whose last parameter gives a new object.
 template <typename T, typename Make, typename... Arguments>
 std::unique_ptr<T, void (*)(T*)> made(void (*free)(T*), Make make, Arguments... arguments)
@@ -96,7 +89,7 @@ private:
 class Media {
 public:
     explicit Media(Layer& layer, std::uint32_t reserved_bytes = 0)
-        : media_(detail::made(eved_close_media, eved_open_media, layer.get(), reserved_bytes))
+        : media_(detail::made(eved_close_media, eved_open_media, layer.handle(), reserved_bytes))
     {
     }
 
@@ -165,13 +158,14 @@ bool played(const KeepGoing& keep_going, Play play, Arguments... arguments)
 inline bool play_sound_file(Layer& layer, const std::string& path, int volume = 100, bool loop = false,
                             const KeepGoing& keep_going = {})
 {
-    return detail::played(keep_going, eved_play_sound_file, layer.get(), path.c_str(), volume, loop ? 1 : 0);
+    return detail::played(keep_going, eved_play_sound_file, layer.handle(), path.c_str(), volume, loop ? 1 : 0);
 }
 
 inline bool play_video_file(Layer& layer, const std::string& path, int width, int height, int volume = 100,
-                            const KeepGoing& keep_going = {})
+                            bool loop = false, const KeepGoing& keep_going = {})
 {
-    return detail::played(keep_going, eved_play_video_file, layer.get(), path.c_str(), width, height, volume);
+    return detail::played(keep_going, eved_play_video_file, layer.handle(), path.c_str(), width, height, volume,
+                          loop ? 1 : 0);
 }
 
 } // namespace eved

@@ -4,7 +4,7 @@
 
 namespace eve::media {
 
-Media::Media(eved_client* client, std::uint32_t reserved_bytes) : client_(client), reserved_bytes_(reserved_bytes)
+Media::Media(eved_layer* client, std::uint32_t reserved_bytes) : client_(client), reserved_bytes_(reserved_bytes)
 {
     meet_chip();
 }

@@ -11,7 +11,7 @@ public:
     // Keeps commands that restore() sends again.
     using Uploads = std::list<eved::Batch>;
 
-    Media(eved_client* client, std::uint32_t reserved_bytes);
+    Media(eved_layer* client, std::uint32_t reserved_bytes);
 
     const Model& chip() const { return *chip_; }
     const FontMetrics& rom_font(int number) const;
@@ -27,7 +27,7 @@ private:
     void meet_chip();
     Bytes read(std::uint32_t address, std::size_t size);
 
-    eved_client* client_;
+    eved_layer* client_;
     std::uint32_t reserved_bytes_;
     const Model* chip_ = nullptr;
     std::vector<FontMetrics> rom_fonts_;

@@ -43,11 +43,11 @@ Picture decode_png(ByteView file, const SizeCheck& check_size)
 // 1 to 8, from the first directory of an APP1 marker's TIFF data.
 unsigned exif_orientation(ByteView marker)
 {
-    constexpr std::string_view signature{"Exif\0\0", 6};
-    if (!as_text(marker).starts_with(signature)) {
+    constexpr std::string_view exif_signature{"Exif\0\0", 6};
+    if (!as_text(marker).starts_with(exif_signature)) {
         return 1;
     }
-    const ByteView tiff = marker.subspan(signature.size());
+    const ByteView tiff = marker.subspan(exif_signature.size());
     const auto number = [&](std::uint64_t at, std::size_t size) {
         std::uint32_t value = 0;
         for (std::size_t i = 0; i < size && at + size <= tiff.size(); ++i) {

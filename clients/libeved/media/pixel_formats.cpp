@@ -1,36 +1,48 @@
 #include "clients/libeved/media/pixel_formats.hpp"
 
+#include "protocol/bitmap_formats.hpp"
+
 namespace eve::media {
 namespace {
 
+constexpr FormatSpec plain(Format id, std::string_view name, std::array<int, 4> color_bits = {})
+{
+    return {id, name, static_cast<int>(bits_per_pixel(id)), color_bits};
+}
+
+constexpr FormatSpec astc(Format id, std::string_view name)
+{
+    return {id, name, 8 * astc_block_bytes, {}, {astc_block(id).width, astc_block(id).height}};
+}
+
 constexpr auto specs = std::to_array<FormatSpec>({
-    {Format::rgb565, "RGB565", 16, {0, 5, 6, 5}},
-    {Format::argb4, "ARGB4", 16, {4, 4, 4, 4}},
-    {Format::argb1555, "ARGB1555", 16, {1, 5, 5, 5}},
-    {Format::rgb332, "RGB332", 8, {0, 3, 3, 2}},
-    {Format::argb2, "ARGB2", 8, {2, 2, 2, 2}},
-    {Format::l8, "L8", 8},
-    {Format::l4, "L4", 4},
-    {Format::l2, "L2", 2},
-    {Format::l1, "L1", 1},
-    {Format::paletted, "PALETTED", 8, {8, 8, 8, 8}},
-    {Format::paletted8, "PALETTED8", 8, {8, 8, 8, 8}},
-    {Format::paletted565, "PALETTED565", 8, {0, 5, 6, 5}},
-    {Format::paletted4444, "PALETTED4444", 8, {4, 4, 4, 4}},
-    {Format::astc_4x4, "ASTC_4x4", 128, {}, {4, 4}},
-    {Format::astc_5x4, "ASTC_5x4", 128, {}, {5, 4}},
-    {Format::astc_5x5, "ASTC_5x5", 128, {}, {5, 5}},
-    {Format::astc_6x5, "ASTC_6x5", 128, {}, {6, 5}},
-    {Format::astc_6x6, "ASTC_6x6", 128, {}, {6, 6}},
-    {Format::astc_8x5, "ASTC_8x5", 128, {}, {8, 5}},
-    {Format::astc_8x6, "ASTC_8x6", 128, {}, {8, 6}},
-    {Format::astc_8x8, "ASTC_8x8", 128, {}, {8, 8}},
-    {Format::astc_10x5, "ASTC_10x5", 128, {}, {10, 5}},
-    {Format::astc_10x6, "ASTC_10x6", 128, {}, {10, 6}},
-    {Format::astc_10x8, "ASTC_10x8", 128, {}, {10, 8}},
-    {Format::astc_10x10, "ASTC_10x10", 128, {}, {10, 10}},
-    {Format::astc_12x10, "ASTC_12x10", 128, {}, {12, 10}},
-    {Format::astc_12x12, "ASTC_12x12", 128, {}, {12, 12}},
+    plain(Format::rgb565, "RGB565", {0, 5, 6, 5}),
+    plain(Format::argb4, "ARGB4", {4, 4, 4, 4}),
+    plain(Format::argb1555, "ARGB1555", {1, 5, 5, 5}),
+    plain(Format::rgb332, "RGB332", {0, 3, 3, 2}),
+    plain(Format::argb2, "ARGB2", {2, 2, 2, 2}),
+    plain(Format::l8, "L8"),
+    plain(Format::l4, "L4"),
+    plain(Format::l2, "L2"),
+    plain(Format::l1, "L1"),
+    plain(Format::paletted, "PALETTED", {8, 8, 8, 8}),
+    plain(Format::paletted8, "PALETTED8", {8, 8, 8, 8}),
+    plain(Format::paletted565, "PALETTED565", {0, 5, 6, 5}),
+    plain(Format::paletted4444, "PALETTED4444", {4, 4, 4, 4}),
+    astc(Format::astc_4x4, "ASTC_4x4"),
+    astc(Format::astc_5x4, "ASTC_5x4"),
+    astc(Format::astc_5x5, "ASTC_5x5"),
+    astc(Format::astc_6x5, "ASTC_6x5"),
+    astc(Format::astc_6x6, "ASTC_6x6"),
+    astc(Format::astc_8x5, "ASTC_8x5"),
+    astc(Format::astc_8x6, "ASTC_8x6"),
+    astc(Format::astc_8x8, "ASTC_8x8"),
+    astc(Format::astc_10x5, "ASTC_10x5"),
+    astc(Format::astc_10x6, "ASTC_10x6"),
+    astc(Format::astc_10x8, "ASTC_10x8"),
+    astc(Format::astc_10x10, "ASTC_10x10"),
+    astc(Format::astc_12x10, "ASTC_12x10"),
+    astc(Format::astc_12x12, "ASTC_12x12"),
 });
 
 // ITU-R BT.601.

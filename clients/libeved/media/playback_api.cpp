@@ -24,23 +24,27 @@ eved_error play(eved_keep_going ask, void* user, const std::function<void(const 
 
 } // namespace
 
-eved_error eved_play_sound_file(eved_client* client, const char* path, int volume, int loop, eved_keep_going keep_going,
+eved_error eved_play_sound_file(eved_layer* layer, const char* path, int volume, int loop, eved_keep_going keep_going,
                                 void* user)
 {
     return play(keep_going, user, [&](const auto& goes_on) {
-        eve::playback::SoundFile file(path, std::nullopt, eved_get_display(client)->max_sample_rate);
-        stream_sound(client, file, volume, loop != 0, goes_on);
+        eve::playback::SoundFile file(path, std::nullopt, eved_get_display(layer)->max_sample_rate);
+        stream_sound(layer, file, volume, loop != 0, goes_on);
     });
 }
 
-eved_error eved_play_video_file(eved_client* client, const char* path, int width, int height, int volume,
+eved_error eved_play_video_file(eved_layer* layer, const char* path, int width, int height, int volume, int loop,
                                 eved_keep_going keep_going, void* user)
 {
     return play(keep_going, user, [&](const auto& goes_on) {
         if (std::min(width, height) < 1 || std::max(width, height) > 2048) {
             eve::media::fail(EVED_ERROR_INVALID, "a video cannot be {}x{}; sizes go from 1 to 2048", width, height);
         }
-        play_video(client, eve::playback::AviFile(path, *eved_get_display(client)), {width, height, true, volume},
-                   goes_on);
+        const eve::playback::AviFile file(path, *eved_get_display(layer));
+        bool wanted = true;
+        const auto is_wanted = [&] { return wanted = wanted && goes_on(); };
+        do {
+            play_video(layer, file, {width, height, true, volume}, is_wanted);
+        } while (loop != 0 && is_wanted());
     });
 }

@@ -207,7 +207,7 @@ bool SoundFile::rewind()
     return state_->file && state_->info.seekable != 0 && sf_seek(state_->file.get(), 0, SEEK_SET) == 0;
 }
 
-bool stream_sound(eved_client* client, SoundFile& file, int volume, bool loop, const KeepGoing& keep_going)
+bool stream_sound(eved_layer* client, SoundFile& file, int volume, bool loop, const KeepGoing& keep_going)
 {
     const auto plays = [](eved_error result) {
         if (result != EVED_OK && result != EVED_ERROR_FAILED) {

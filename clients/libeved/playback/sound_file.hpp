@@ -58,6 +58,6 @@ private:
 using KeepGoing = std::function<bool()>;
 
 // Returns when all is queued, with false if it was interrupted. Throws eved::Error or BadFile.
-bool stream_sound(eved_client* client, SoundFile& file, int volume, bool loop, const KeepGoing& keep_going);
+bool stream_sound(eved_layer* client, SoundFile& file, int volume, bool loop, const KeepGoing& keep_going);
 
 } // namespace eve::playback

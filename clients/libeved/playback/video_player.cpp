@@ -20,7 +20,7 @@ double now()
 // The time into the video. It follows the sound while that plays, and runs on by itself when it does not.
 class SoundClock {
 public:
-    SoundClock(eved_client* client, std::unique_ptr<SoundFile> sound, int volume)
+    SoundClock(eved_layer* client, std::unique_ptr<SoundFile> sound, int volume)
         : client_(client), sound_(std::move(sound))
     {
         if (const eved_error result =
@@ -76,7 +76,7 @@ private:
         }
     }
 
-    eved_client* client_;
+    eved_layer* client_;
     std::unique_ptr<SoundFile> sound_;
     bool started_ = false;
     std::uint64_t written_ = 0;
@@ -110,7 +110,7 @@ eved::Batch frame_commands(const eved_display& display, const AviFile& file, con
     return frame;
 }
 
-void submit_frame(eved_client* client, const AviFile& file, const VideoOptions& options, std::size_t number)
+void submit_frame(eved_layer* client, const AviFile& file, const VideoOptions& options, std::size_t number)
 {
     Bytes jpeg = file.frame(number);
     // Writers pad their frames, and eved would take the padding for commands.
@@ -130,7 +130,7 @@ void submit_frame(eved_client* client, const AviFile& file, const VideoOptions& 
 
 } // namespace
 
-VideoCounts play_video(eved_client* client, const AviFile& file, const VideoOptions& options,
+VideoCounts play_video(eved_layer* client, const AviFile& file, const VideoOptions& options,
                        const KeepGoing& keep_going)
 {
     constexpr int wait_ms = 50;

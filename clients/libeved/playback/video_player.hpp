@@ -18,7 +18,7 @@ struct VideoCounts {
 };
 
 // Uses the layer's RAM_G from 0, and handle 0. Throws eved::Error or BadFile.
-VideoCounts play_video(eved_client* client, const AviFile& file, const VideoOptions& options,
+VideoCounts play_video(eved_layer* client, const AviFile& file, const VideoOptions& options,
                        const KeepGoing& keep_going);
 
 } // namespace eve::playback

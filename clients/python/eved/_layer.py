@@ -14,10 +14,10 @@ from collections.abc import AsyncIterator, Iterable, Iterator
 from typing import Any
 
 from ._batch import Batch
-from ._library import CEvent, CFlash, CPixels, CRect, check, ints, library, streams, succeeded
+from ._library import CEvent, CFlashInfo, CPixels, CRect, check, ints, library, streams, succeeded
 from ._pixels import Pixels
 from ._stream import Data, unsigned
-from ._types import (Display, Ending, ErrorCode, Event, EventType, Flash, GpioMode, InputMode, PixelFormat, Result,
+from ._types import (Display, Ending, ErrorCode, Event, EventType, FlashInfo, GpioMode, InputMode, PixelFormat, Result,
                      SampleFormat, Screenshot, Visibility)
 
 _KNOWN_EVENTS = frozenset(EventType)
@@ -218,10 +218,11 @@ class Layer:
             check(library().eved_status(client, ctypes.byref(text)))
             return dict(json.loads(text.value or b""))
 
-    def calibrate(self, for_each_tap: float = 30) -> None:
-        """Has eved show its targets, and returns when the result is stored. Needs root or group eved-admin."""
+    def calibrate(self, timeout: float | None = 30) -> None:
+        """Returns when the result is stored. `timeout` is for each tap. Needs root or group eved-admin."""
+        timeout_ms = -1 if timeout is None else max(0, round(1000 * timeout))
         with self._using() as client:
-            check(library().eved_calibrate(client, *ints(max(0, round(1000 * for_each_tap)))))
+            check(library().eved_calibrate(client, *ints(timeout_ms)))
 
     def play_effect(self, effect: str, note: int = 0, volume: int = 100, duration: float = 0) -> bool:
         """`note` is a MIDI note, or 0 for middle C. With no duration, a tone goes on until it is stopped."""
@@ -238,8 +239,8 @@ class Layer:
         """A mono clip."""
         data = bytes(memoryview(samples))
         with self._using() as client:
-            return succeeded(library().eved_play_samples(client, *ints(format, rate, volume), data, len(data),
-                                                         bool(loop)))
+            return succeeded(library().eved_play_samples(client, *ints(format, rate), data, len(data),
+                                                         *ints(volume), bool(loop)))
 
     def start_stream(self, format: SampleFormat, rate: int, volume: int = 100) -> bool:
         with self._using() as client:
@@ -274,12 +275,12 @@ class Layer:
             check(library().eved_get_gpio(client, *ints(pin), ctypes.byref(high)))
         return bool(high.value)
 
-    def flash(self) -> Flash:
-        pointer = ctypes.POINTER(CFlash)()
+    def flash_info(self) -> FlashInfo:
+        pointer = ctypes.POINTER(CFlashInfo)()
         with self._using() as client:
-            check(library().eved_get_flash(client, ctypes.byref(pointer)))
+            check(library().eved_get_flash_info(client, ctypes.byref(pointer)))
             found = pointer.contents
-            return Flash(found.bytes, bool(found.full_speed), (found.problem or b"").decode(errors="replace"))
+            return FlashInfo(found.bytes, bool(found.full_speed), (found.problem or b"").decode(errors="replace"))
 
     def read_flash(self, offset: int, size: int) -> bytes:
         data = ctypes.create_string_buffer(unsigned("size", size, 29))

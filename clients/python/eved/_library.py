@@ -35,7 +35,7 @@ class CEvent(ctypes.Structure):
     _fields_ = _ints("type visibility on_screen finger x y tag current_tag tracker pressure ending")
 
 
-class CFlash(ctypes.Structure):
+class CFlashInfo(ctypes.Structure):
     _fields_ = [("bytes", c_uint32), ("full_speed", c_int), ("problem", c_char_p)]
 
 
@@ -59,17 +59,17 @@ PROTOTYPES: dict[str, list[Any]] = {
     "eved_get_fd": [c_int, c_void_p],
     "eved_screenshot": [c_int, c_void_p, POINTER(c_int), POINTER(c_int), POINTER(c_void_p)],
     "eved_status": [c_int, c_void_p, POINTER(c_char_p)],
-    "eved_calibrate": [c_int, c_void_p, c_uint32],
+    "eved_calibrate": [c_int, c_void_p, c_int],
     "eved_play_effect": [c_int, c_void_p, c_char_p, c_int, c_int, c_int],
     "eved_stop_effect": [c_int, c_void_p],
-    "eved_play_samples": [c_int, c_void_p, c_int, c_int, c_int, c_void_p, c_size_t, c_int],
+    "eved_play_samples": [c_int, c_void_p, c_int, c_int, c_void_p, c_size_t, c_int, c_int],
     "eved_start_stream": [c_int, c_void_p, c_int, c_int, c_int],
     "eved_write_stream": [c_int, c_void_p, c_void_p, c_size_t, POINTER(c_uint64)],
     "eved_end_stream": [c_int, c_void_p],
     "eved_stop_samples": [c_int, c_void_p],
     "eved_set_gpio": [c_int, c_void_p, c_int, c_int],
     "eved_get_gpio": [c_int, c_void_p, c_int, POINTER(c_int)],
-    "eved_get_flash": [c_int, c_void_p, POINTER(POINTER(CFlash))],
+    "eved_get_flash_info": [c_int, c_void_p, POINTER(POINTER(CFlashInfo))],
     "eved_read_flash": [c_int, c_void_p, c_uint32, c_void_p, c_size_t],
     "eved_write_flash": [c_int, c_void_p, c_uint32, c_void_p, c_size_t, c_int, POINTER(c_uint32)],
     "eved_erase_flash": [c_int, c_void_p, c_uint32, c_size_t, c_int, POINTER(c_uint32)],

@@ -40,7 +40,7 @@ PROTOTYPES: dict[str, list[Any]] = {
     "eved_free_image": [None, c_void_p],
     "eved_get_image_info": [POINTER(CImageInfo), c_void_p],
     "eved_play_sound_file": [c_int, c_void_p, c_char_p, c_int, c_int, KEEP_GOING, c_void_p],
-    "eved_play_video_file": [c_int, c_void_p, c_char_p, c_int, c_int, c_int, KEEP_GOING, c_void_p],
+    "eved_play_video_file": [c_int, c_void_p, c_char_p, c_int, c_int, c_int, c_int, KEEP_GOING, c_void_p],
 }
 
 

@@ -33,7 +33,8 @@ def play_sound_file(layer: Layer, path: Path, volume: int = 100, loop: bool = Fa
     return _play(layer, library().eved_play_sound_file, [os.fsencode(path), *ints(volume), bool(loop)], keep_going)
 
 
-def play_video_file(layer: Layer, path: Path, width: int, height: int, volume: int = 100,
+def play_video_file(layer: Layer, path: Path, width: int, height: int, volume: int = 100, loop: bool = False,
                     keep_going: KeepGoing | None = None) -> bool:
     """Fits it into `width` by `height`, and returns at its end. `keep_going` may take the layer's events."""
-    return _play(layer, library().eved_play_video_file, [os.fsencode(path), *ints(width, height, volume)], keep_going)
+    arguments = [os.fsencode(path), *ints(width, height, volume), bool(loop)]
+    return _play(layer, library().eved_play_video_file, arguments, keep_going)

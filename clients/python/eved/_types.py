@@ -140,7 +140,7 @@ class GpioMode(IntEnum):
 
 
 @dataclass(frozen=True)
-class Flash:
+class FlashInfo:
     bytes: int  # 0 if there is no flash
     full_speed: bool  # layers can draw bitmaps from it
     problem: str  # or else why not, and the remedy

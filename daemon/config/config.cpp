@@ -1,0 +1,205 @@
+#include "daemon/config/config.hpp"
+
+#include "daemon/config/panel_settings.hpp"
+#include "daemon/config/presets.hpp"
+#include "protocol/fd.hpp"
+#include "protocol/text_file.hpp"
+
+#include <filesystem>
+#include <fmt/core.h>
+#include <fstream>
+#include <map>
+#include <ranges>
+
+namespace eve {
+namespace {
+
+using Apply = void (*)(Config&, const Setting&);
+
+std::string gpio_line(const Setting& setting)
+{
+    return lower_case(setting.value) == "none" ? "" : setting.value;
+}
+
+Uinput uinput_mode(const Setting& setting)
+{
+    if (lower_case(setting.value) == "auto") {
+        return Uinput::automatic;
+    }
+    return setting.boolean() ? Uinput::yes : Uinput::no;
+}
+
+const SoundEffect* touch_click(const Setting& setting)
+{
+    if (const SoundEffect* effect = find_effect(lower_case(setting.value))) {
+        return effect;
+    }
+    try {
+        return !gpio_line(setting).empty() && setting.boolean() ? find_effect("click") : nullptr;
+    } catch (const ConfigError&) {
+        setting.fail("it is neither yes, no nor an effect; evectl effect lists them");
+    }
+}
+
+void check_amplifier(const ChipConfig& chip)
+{
+    const std::optional<int>& pin = chip.amplifier.gpio;
+    if (pin && (pin == chip.touch.reset_gpio || (chip.wiring.lanes == 4 && *pin < 2))) {
+        throw ConfigError(fmt::format("audio.amplifier_gpio is {}, which {} uses; choose another pin", *pin,
+                                      pin == chip.touch.reset_gpio ? "touch.reset_gpio" : "quad SPI"));
+    }
+}
+
+constexpr Duration longest_idle = 24h * 30;
+
+std::vector<std::uint32_t> read_patch(const Setting& setting)
+{
+    std::ifstream file(setting.text(), std::ios::binary);
+    std::string bytes(16384, '\0');
+    bytes.resize(file.read(bytes.data(), std::ssize(bytes)).gcount());
+    if (!file.is_open()) {
+        setting.fail(fmt::format("cannot read {}: {}", setting.value, error_text()));
+    }
+    if (!file.eof() || !is_command(load<std::uint32_t>(contents_of(bytes)))) {
+        setting.fail(fmt::format(
+            "{} is not the patch; it must hold the bytes of Bridgetek's AN_336 array, not their text", setting.value));
+    }
+    std::vector<std::uint32_t> words;
+    append_words(words, contents_of(bytes));
+    return words;
+}
+
+const std::map<std::string, Apply>& keys()
+{
+    using C = Config&;
+    using S = const Setting&;
+    static const std::map<std::string, Apply> table{
+        {"bus.type", [](C c, S s) { c.chip.wiring.type = static_cast<BusType>(s.choice({"spi", "i2c", "sim"})); }},
+        {"bus.device", [](C c, S s) { c.chip.wiring.device = s.text(); }},
+        {"bus.speed_hz", [](C c, S s) { c.chip.wiring.speed_hz = s.hertz(10'000, 30'000'000); }},
+        {"bus.address",
+         [](C c, S s) { c.chip.wiring.i2c_address = static_cast<std::uint16_t>(s.integer(0x20, 0x27)); }},
+        {"bus.lanes",
+         [](C c, S s) { c.chip.wiring.lanes = static_cast<std::uint8_t>(1U << s.choice({"1", "2", "4"})); }},
+        {"bus.drive_strength", [](C c, S s) { c.chip.wiring.drive_strength = s.integer(1, 4); }},
+        {"gpio.power_down", [](C c, S s) { c.chip.wiring.power_down = gpio_line(s); }},
+        {"gpio.interrupt", [](C c, S s) { c.chip.wiring.interrupt = gpio_line(s); }},
+        {"gpio.chip_select", [](C c, S s) { c.chip.wiring.chip_select = gpio_line(s); }},
+        {"audio.volume", [](C c, S s) { c.audio.first_volume = s.integer(0, wire::full_volume); }},
+        {"audio.touch_click", [](C c, S s) { c.audio.touch_click = touch_click(s); }},
+        {"audio.amplifier_gpio",
+         [](C c, S s) {
+             c.chip.amplifier.gpio = gpio_line(s).empty() ? std::nullopt : std::optional(s.integer(0, 3));
+         }},
+        {"audio.amplifier_active", [](C c, S s) { c.chip.amplifier.active_low = s.choice({"high", "low"}) == 1; }},
+        {"pixels.lossy", [](C c, S s) { c.pixels.lossy = s.boolean(); }},
+        {"pixels.reduce", [](C c, S s) { c.pixels.reduce = static_cast<Reduction>(s.choice({"colors", "size"})); }},
+        {"touch.enabled", [](C c, S s) { c.chip.touch.enabled = s.boolean(); }},
+        {"touch.uinput", [](C c, S s) { c.uinput = uinput_mode(s); }},
+        {"touch.threshold", [](C c, S s) { c.chip.touch.resistance_threshold = s.integer(1, 65535); }},
+        {"touch.calibration", [](C c, S s) { std::ranges::copy(s.numbers(6), c.calibration.begin()); }},
+        {"touch.fingers", [](C c, S s) { c.chip.touch.fingers = s.integer(1, max_fingers); }},
+        {"touch.controller",
+         [](C c, S s) { c.chip.touch.controller = static_cast<TouchController>(s.choice({"focaltech", "goodix"})); }},
+        {"touch.address", [](C c, S s) { c.chip.touch.i2c_address = s.integer(0x08, 0x77); }},
+        {"touch.reset_gpio",
+         [](C c, S s) {
+             c.chip.touch.reset_gpio = gpio_line(s).empty() ? std::nullopt : std::optional(s.integer(0, 3));
+         }},
+        {"touch.patch_file", [](C c, S s) { c.chip.touch.patch = read_patch(s); }},
+        {"touch.source", [](C c, S s) { c.touch_source = lower_case(s.value) == "chip" ? "" : s.text(); }},
+        {"backlight.brightness", [](C c, S s) { c.power.first_brightness = s.integer(0, 100); }},
+        {"backlight.fade_time", [](C c, S s) { c.power.fade_time = s.duration(10s); }},
+        {"power.dim_after", [](C c, S s) { c.power.dim_after = s.duration(longest_idle); }},
+        {"power.dim_to", [](C c, S s) { c.power.dim_to = s.integer(0, 100); }},
+        {"power.blank_after", [](C c, S s) { c.power.blank_after = s.duration(longest_idle); }},
+        {"power.sleep_after", [](C c, S s) { c.power.sleep_after = s.duration(longest_idle); }},
+        {"server.socket", [](C c, S s) { c.socket = s.text(); }},
+        {"server.state_dir", [](C c, S s) { c.state_dir = s.text(); }},
+        {"dbus.bus", [](C c, S s) { c.dbus = static_cast<DbusBus>(s.choice({"system", "session", "none"})); }},
+    };
+    return table;
+}
+
+std::vector<Setting> gather(const ConfigSources& sources)
+{
+    const std::string file = sources.main_file();
+    std::vector<Setting> settings;
+    if (std::error_code error; sources.file || std::filesystem::exists(file, error) || error) {
+        settings = read_ini_file(file);
+    }
+    std::ranges::move(read_ini_directory(file + ".d"), std::back_inserter(settings));
+    std::ranges::transform(sources.overrides, std::back_inserter(settings), parse_override);
+
+    // The preset's settings go first, so that all others win.
+    const auto last_first = settings | std::views::reverse;
+    if (const auto choice = std::ranges::find(last_first, "panel.preset", &Setting::name); choice != last_first.end()) {
+        const std::vector<Setting> preset = find_preset(load_presets(file), *choice).settings;
+        settings.insert(settings.begin(), preset.begin(), preset.end());
+    }
+    return settings;
+}
+
+[[noreturn]] void fail_unknown(const Setting& setting)
+{
+    std::vector<std::string> names = panel_key_names();
+    for (const auto& [name, apply] : keys()) {
+        names.push_back(name);
+    }
+    // The right key under the wrong section is the likeliest slip.
+    const auto elsewhere =
+        std::ranges::find_if(names, [&](const std::string& name) { return name.ends_with("." + setting.key); });
+    setting.fail(fmt::format("there is no such setting; did you mean {}?",
+                             elsewhere == names.end() ? nearest(setting.name(), names) : *elsewhere));
+}
+
+void complete(WiringConfig& wiring)
+{
+    if (wiring.type == BusType::i2c) {
+        wiring.i2c_address = wiring.i2c_address.value_or(0x23);
+    } else if (wiring.type == BusType::spi) {
+        wiring.i2c_address.reset();
+    }
+    if (wiring.device.empty() && wiring.type == BusType::sim) {
+        throw ConfigError("bus.type is sim, so bus.device must name evesim's socket");
+    }
+    if (wiring.device.empty()) {
+        wiring.device = wiring.type == BusType::spi ? "/dev/spidev0.0" : "/dev/i2c-1";
+    }
+    if (wiring.lanes > 1 && (wiring.i2c_address || wiring.power_down.empty())) {
+        throw ConfigError(
+            "bus.lanes above 1 needs SPI and gpio.power_down: after a crash only PD_N gets the chip back to one lane");
+    }
+    // The chip takes 30 MHz, but jumper wires often do not.
+    if (wiring.speed_hz == 0) {
+        wiring.speed_hz = wiring.i2c_address ? 100'000 : 15'000'000;
+    }
+}
+
+} // namespace
+
+Config load_config(const ConfigSources& sources)
+{
+    Config config{.display = sources.display};
+    std::vector<Setting> for_panel;
+    const std::vector<std::string> panel_keys = panel_key_names();
+    for (const Setting& setting : gather(sources)) {
+        if (const auto key = keys().find(setting.name()); key != keys().end()) {
+            key->second(config, setting);
+        } else if (std::ranges::count(panel_keys, setting.name()) > 0) {
+            for_panel.push_back(setting);
+        } else {
+            fail_unknown(setting);
+        }
+    }
+    config.chip.panel = make_panel(for_panel, sources.main_file());
+    complete(config.chip.wiring);
+    check_amplifier(config.chip);
+    if (!config.chip.touch.enabled) {
+        config.touch_source.clear();
+    }
+    config.chip.touch.enabled &= config.touch_source.empty();
+    return config;
+}
+
+} // namespace eve

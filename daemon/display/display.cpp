@@ -1,0 +1,237 @@
+#include "daemon/display/display.hpp"
+
+#include "daemon/base/log.hpp"
+#include "daemon/devices/device_requests.hpp"
+
+namespace eve {
+namespace {
+
+// The frame rate that paces a client whose layer cannot be seen.
+constexpr Duration unseen_period = 100ms;
+
+} // namespace
+
+Display::Display(EventLoop& loop, Config config, Observers observers)
+    : config_(std::move(config)), observers_(std::move(observers)), unseen_timer_(loop),
+      store_(loop, config_.state_dir), power_(loop, store_, config_.power, [this] { power_changed(); }),
+      devices_(
+          loop, config_, store_, *this,
+          [this](ChipJob job) {
+              bus_.change([&](Wishes& wishes) { wishes.jobs.push_back(std::make_shared<ChipJob>(std::move(job))); });
+          },
+          [this] {
+              publish();
+              observers_.changed();
+          }),
+      touch_(
+          loop, config_, store_, scene_, power_,
+          [this](std::uint64_t query, Point point) {
+              bus_.change([&](Wishes& wishes) { wishes.tag_queries.push_back({query, point}); });
+          },
+          [this] { devices_.click(); }),
+      bus_(loop, *this, config_.chip)
+{
+}
+
+void Display::reconfigure(Config config)
+{
+    if (config.socket != config_.socket || config.dbus != config_.dbus || config.state_dir != config_.state_dir) {
+        log::warning("server.socket, server.state_dir and dbus.bus take effect only when eved restarts");
+    }
+    config.socket = config_.socket;
+    config.dbus = config_.dbus;
+    config.state_dir = config_.state_dir;
+    // Failing to get uinput is reason not to start, but not to stop.
+    config.uinput = config.uinput == Uinput::yes ? Uinput::automatic : config.uinput;
+    touch_.release_all(config.chip == config_.chip);
+    if (config.chip != config_.chip) {
+        bus_.change([&](Wishes& wishes) {
+            wishes.config = std::make_shared<const ChipConfig>(config.chip);
+            wishes.pins = {};
+        });
+    }
+    config_ = std::move(config);
+    power_.change([&](PowerPolicy& policy) { policy.config = config_.power; });
+    if (chip_) {
+        touch_.set_up(*chip_->model);
+    }
+}
+
+void Display::stop()
+{
+    stopped_ = true;
+    touch_.stop();
+    devices_.stop();
+    power_.stop();
+}
+
+std::string_view Display::health() const
+{
+    return problem_.empty() ? "ok" : "failed";
+}
+
+void Display::publish()
+{
+    Plan plan = chip_ ? scene_.plan(*chip_, power_.state() == PowerState::on && problem_.empty(),
+                                    devices_.flash()->info().state == wire::FlashState::full)
+                      : Plan();
+    bus_.change([&](Wishes& wishes) {
+        wishes.plan = std::move(plan);
+        wishes.chip = chip_;
+        wishes.power = power_.state();
+        wishes.power_request = power_.request();
+        wishes.backlight_duty = power_.duty();
+        wishes.sound = devices_.mixer().wishes();
+        wishes.pins = devices_.pin_wishes();
+    });
+    if (scene_.owes_unseen() && !unseen_timer_.running()) {
+        unseen_timer_.start(unseen_period, [this] { scene_.answer_unseen(); });
+    }
+}
+
+void Display::power_changed()
+{
+    const PowerState state = power_.state();
+    if (std::exchange(published_power_, state) != state && state != PowerState::on) {
+        touch_.release_all(is_awake(state));
+    }
+    publish();
+    observers_.changed();
+}
+
+std::shared_ptr<void> Display::calibrate(Duration timeout, std::function<void(std::string)> done)
+{
+    return touch_.calibrate(*this, timeout, std::move(done));
+}
+
+LayerId Display::add_layer(LayerOwner owner)
+{
+    return scene_.add(std::move(owner));
+}
+
+void Display::update_layer(LayerId id, LayerContent content)
+{
+    scene_.update(id, std::move(content));
+    publish();
+}
+
+void Display::remove_layer(LayerId id)
+{
+    scene_.remove(id);
+    publish();
+}
+
+std::unique_ptr<DeviceClient> Display::device_client(bool is_admin, std::function<void(const wire::Event&)> notify)
+{
+    return std::make_unique<DeviceRequests>(devices_, is_admin, std::move(notify));
+}
+
+void Display::flash_found(const FlashInfo& flash)
+{
+    if (flash != devices_.flash()->info() && flash.state != wire::FlashState::none) {
+        log::info("{} MiB of flash, {}", flash.bytes >> 20U,
+                  flash.state == wire::FlashState::full ? "at full speed"
+                                                        : "not at full speed; evectl flash info says why");
+    }
+    devices_.flash()->set_info(flash);
+    publish();
+}
+
+void Display::take_screenshot(std::function<void(Picture)> done)
+{
+    screenshot_waiters_.push_back(std::move(done));
+    if (screenshot_waiters_.size() == 1) {
+        bus_.change([](Wishes& wishes) { wishes.screenshot = true; });
+    }
+}
+
+// Who asked while it was being taken may expect a newer picture, so each gets one of its own.
+void Display::screenshot_taken(const Picture& picture)
+{
+    screenshot_waiters_.front()(picture);
+    screenshot_waiters_.erase(screenshot_waiters_.begin());
+    if (!screenshot_waiters_.empty()) {
+        bus_.change([](Wishes& wishes) { wishes.screenshot = true; });
+    }
+}
+
+void Display::chip_started(std::shared_ptr<const ChipInfo> chip)
+{
+    if (stopped_) {
+        return;
+    }
+    ++counters_.boots;
+    const bool is_new = !chip_ || !chip_->suits(*chip);
+    if (is_new || !problem_.empty()) {
+        log::info("{} running a {}x{} panel at {:.1f} Hz", chip->model->name, chip->screen.width, chip->screen.height,
+                  1.0s / chip->frame_period);
+    }
+    problem_.clear();
+    if (is_new) {
+        observers_.chip_changed();
+        chip_ = std::move(chip);
+        touch_.set_up(*chip_->model);
+    }
+    publish();
+    finish_probe();
+}
+
+void Display::chip_failed(const std::string& problem)
+{
+    if (problem_.empty()) {
+        ++counters_.chip_failures;
+        logged_problems_.clear();
+    }
+    // A lasting failure is logged once, even if its wording varies.
+    constexpr std::size_t most_problems_logged = 8;
+    if (logged_problems_.size() < most_problems_logged && logged_problems_.insert(problem).second) {
+        log::wiring_fault(problem + "; eved keeps trying");
+    }
+    problem_ = problem;
+    // It may come back as another board.
+    devices_.flash()->forget();
+    touch_.release_all(false);
+    publish();
+    finish_probe();
+}
+
+void Display::finish_probe()
+{
+    if (const Task probed = std::exchange(observers_.probed, nullptr)) {
+        probed();
+    }
+    observers_.changed();
+}
+
+void Display::coprocessor_recovered(const std::string& problem, const std::optional<PlannedLayer>& culprit)
+{
+    ++counters_.coprocessor_faults;
+    if (const Layer* layer = culprit ? scene_.blame(*culprit) : nullptr) {
+        log::client_fault(layer->owner.name, layer->owner.pid,
+                          problem + " on its frame; the layer is suspended until it sends another");
+        publish();
+    } else if (std::has_single_bit(counters_.coprocessor_faults)) {
+        log::warning("wiring: {}, on no client's frame; restarted it (fault {} so far). Check the power supply, or "
+                     "lower bus.speed_hz",
+                     problem, counters_.coprocessor_faults);
+    }
+    observers_.changed();
+}
+
+void Display::speeds_measured(const Speeds& speeds)
+{
+    speeds_ = speeds;
+    if (!speeds.inflates || (!speeds.decodes_jpeg && !chip_->model->ft80x())) {
+        log::wiring_fault(fmt::format("the chip unpacked a test {} wrongly, so pixel layers go without; lower "
+                                      "bus.speed_hz",
+                                      speeds.inflates ? "JPEG" : "zlib stream"));
+    }
+}
+
+void Display::presented(const Plan& screen)
+{
+    ++counters_.frames;
+    scene_.presented(screen);
+}
+
+} // namespace eve

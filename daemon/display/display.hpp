@@ -1,0 +1,94 @@
+// The display as clients and D-Bus see it. Joins the scene, touch and power on the main thread to the bus thread.
+#pragma once
+
+#include "daemon/devices/devices.hpp"
+#include "daemon/display/touch_input.hpp"
+#include "daemon/driver/bus_thread.hpp"
+
+#include <set>
+
+namespace eve {
+
+class Display : public Backend, private BusListener {
+public:
+    struct Observers {
+        Task probed;       // the first attempt to boot the chip is over
+        Task chip_changed; // connections were welcomed to another chip, or to none
+        Task changed;      // a D-Bus property may have
+    };
+
+    Display(EventLoop& loop, Config config, Observers observers);
+
+    // The socket, D-Bus and the state directory stay as they are.
+    void reconfigure(Config config);
+    // Saves state and releases touches. The panel goes dark when this object does.
+    void stop();
+
+    const Config& config() const { return config_; }
+    std::string_view health() const;
+    bool bus_thread_is_alive() { return bus_.is_alive(); }
+    const TouchInput& touch() const { return touch_; }
+    Devices& devices() { return devices_; }
+    PowerControl& power() { return power_; }
+    const PowerControl& power() const { return power_; }
+
+    std::shared_ptr<const ChipInfo> chip() const override { return chip_; }
+    std::string problem() const override { return problem_; }
+    Size screen() const override { return config_.chip.panel.screen(); }
+    int fingers() const override { return touch_.fingers(); }
+    PixelConfig pixel_config() const override { return config_.pixels; }
+    LayerId add_layer(LayerOwner owner) override;
+    void update_layer(LayerId id, LayerContent content) override;
+    void remove_layer(LayerId id) override;
+    std::shared_ptr<FlashReader> flash() const override { return devices_.flash(); }
+    std::unique_ptr<DeviceClient> device_client(bool is_admin, std::function<void(const wire::Event&)> notify) override;
+    void take_screenshot(std::function<void(Picture)> done) override;
+    std::shared_ptr<void> calibrate(Duration timeout, std::function<void(std::string)> done) override;
+    std::string status_json() const override;
+
+    struct Counters {
+        std::uint64_t frames = 0;
+        std::uint64_t boots = 0;
+        std::uint64_t coprocessor_faults = 0;
+        std::uint64_t chip_failures = 0;
+    };
+    const Counters& counters() const { return counters_; }
+
+private:
+    void chip_started(std::shared_ptr<const ChipInfo> chip) override;
+    void chip_failed(const std::string& problem) override;
+    void coprocessor_recovered(const std::string& problem, const std::optional<PlannedLayer>& culprit) override;
+    void speeds_measured(const Speeds& speeds) override;
+    void presented(const Plan& screen) override;
+    void touched(const TouchSample& sample) override { touch_.touched(sample); }
+    void touched_asleep() override { touch_.touched_asleep(); }
+    void tag_found(std::uint64_t query, std::uint8_t tag) override { touch_.tag_found(query, tag); }
+    void sound_ended(std::uint64_t id, wire::SoundEnding how) override { devices_.mixer().ended(id, how); }
+    void flash_found(const FlashInfo& flash) override;
+    void power_reached(std::uint64_t request) override { power_.reached(request); }
+    void screenshot_taken(const Picture& picture) override;
+
+    void publish();
+    void power_changed();
+    void finish_probe();
+
+    Config config_;
+    Observers observers_;
+    std::shared_ptr<const ChipInfo> chip_;
+    std::string problem_; // empty while all is well
+    std::set<std::string> logged_problems_;
+    bool stopped_ = false;
+    Counters counters_;
+    std::optional<Speeds> speeds_;
+    Scene scene_;
+    Timer unseen_timer_;
+    std::vector<std::function<void(Picture)>> screenshot_waiters_;
+    StateStore store_;
+    PowerControl power_;
+    PowerState published_power_ = PowerState::on;
+    Devices devices_;
+    TouchInput touch_;
+    BusThread bus_;
+};
+
+} // namespace eve

@@ -1,0 +1,118 @@
+// The answer to a status request.
+#include "daemon/display/display.hpp"
+#include "protocol/text_file.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace eve {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string_view describe_content(const Frame& frame)
+{
+    if (!frame.raster) {
+        return "commands";
+    }
+    if (frame.raster->shape.scale > 1) {
+        return "scaled pixels";
+    }
+    return frame.raster->shape.format == Format::paletted565 ? "256-color pixels" : "pixels";
+}
+
+// The one part that later versions may change.
+Json describe_for_bench(const Config& config, const BusThread& bus, const std::optional<Speeds>& speeds)
+{
+    const BusStamps& stamps = bus.stamps();
+    Json bench{
+        {"pid", getpid()},
+        {"bus_hz", config.chip.wiring.speed_hz * config.chip.wiring.lanes},
+        {"has_interrupt", !config.chip.wiring.interrupt.empty()},
+        {"bus_wake_ups", bus.wake_ups()},
+        {"first_byte_ns", stamps.first_byte.load().time_since_epoch() / 1ns},
+        {"touch_interrupt_ns", stamps.touch_interrupt.load().time_since_epoch() / 1ns},
+    };
+    if (speeds) {
+        bench["seconds"] = {{"command", speeds->command},
+                            {"copied_byte", speeds->copied_byte},
+                            {"inflated_byte", speeds->inflated_byte},
+                            {"deflated_byte", speeds->deflated_byte},
+                            {"jpeg_pixel", speeds->jpeg_pixel}};
+    }
+    return bench;
+}
+
+Json describe(const Layer& layer)
+{
+    constexpr std::array visibilities{"visible", "hidden", "suspended", "dark"};
+    constexpr std::array input_modes{"shared", "pass", "exclusive"};
+    const Frame& frame = *layer.content.frame;
+    return {
+        {"name", layer.owner.name},
+        {"pid", layer.owner.pid},
+        {"x", frame.placement.rect.x},
+        {"y", frame.placement.rect.y},
+        {"width", frame.placement.rect.width},
+        {"height", frame.placement.rect.height},
+        {"z", layer.content.z},
+        {"input", input_modes.at(static_cast<std::size_t>(frame.placement.input))},
+        {"visibility", visibilities.at(static_cast<std::size_t>(layer.visibility))},
+        {"content", describe_content(frame)},
+        {"list_words", frame.list_words},
+        {"ram_bytes", frame.ram_bytes},
+    };
+}
+
+} // namespace
+
+std::string Display::status_json() const
+{
+    Json layers = Json::array();
+    for (const Layer& layer : scene_.layers()) {
+        if (layer.content.frame) {
+            layers.push_back(describe(layer));
+        }
+    }
+    Json limits = Json::array();
+    for (const auto& [holder, limit] : power_.policy().limits) {
+        limits.push_back({{"holder", holder}, {"why", limit.why}, {"percent", limit.percent}});
+    }
+    Json inhibitors = Json::array();
+    for (const auto& [holder, why] : power_.policy().inhibitors) {
+        inhibitors.push_back({{"holder", holder}, {"why", why}});
+    }
+    const Json status{
+        {"version", EVED_VERSION},
+        {"health", health()},
+        {"problem", printable(problem_)},
+        {"chip", chip_ ? chip_->model->name : ""},
+        {"panel", config_.chip.panel.preset},
+        {"width", screen().width},
+        {"height", screen().height},
+        {"rotation", config_.chip.panel.rotation},
+        {"touch", touch_.type()},
+        {"calibrated", touch_.is_calibrated()},
+        {"power", name_of(power_.state())},
+        {"brightness", power_.policy().brightness},
+        {"effective_brightness", power_.level()},
+        {"volume", devices_.mixer().volume()},
+        {"limits", limits},
+        {"inhibitors", inhibitors},
+        {"counters",
+         {
+             {"frames", counters_.frames},
+             {"boots", counters_.boots},
+             {"coprocessor_faults", counters_.coprocessor_faults},
+             {"chip_failures", counters_.chip_failures},
+             {"touches", touch_.touches()},
+             {"interrupts", bus_.counters().interrupts.load()},
+             {"bus_calls", bus_.counters().calls.load()},
+             {"bus_bytes", bus_.counters().bytes.load()},
+         }},
+        {"layers", layers},
+        {"bench", describe_for_bench(config_, bus_, speeds_)},
+    };
+    return status.dump();
+}
+
+} // namespace eve

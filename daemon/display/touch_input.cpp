@@ -1,0 +1,211 @@
+#include "daemon/display/touch_input.hpp"
+
+#include "daemon/base/log.hpp"
+#include "daemon/client/refusal.hpp"
+
+#include <fmt/format.h>
+#include <poll.h>
+
+namespace eve {
+
+TouchInput::TouchInput(EventLoop& loop, const Config& config, const StateStore& store, const Scene& scene,
+                       PowerControl& power, AskTag ask_tag, Task pressed)
+    : loop_(loop), config_(config), store_(store), scene_(scene), power_(power), ask_tag_(std::move(ask_tag)),
+      pressed_(std::move(pressed)), source_retry_(loop)
+{
+}
+
+std::string_view TouchInput::type() const
+{
+    if (!config_.touch_source.empty()) {
+        return "evdev";
+    }
+    if (!model_ || !config_.chip.touch.enabled) {
+        return "none";
+    }
+    return model_->capacitive ? "capacitive" : "resistive";
+}
+
+int TouchInput::fingers() const
+{
+    if (type() == "none") {
+        return 0;
+    }
+    return is_resistive() ? 1 : config_.chip.touch.fingers;
+}
+
+void TouchInput::set_up(const Model& model)
+{
+    stop();
+    model_ = &model;
+    load_calibration();
+    if (is_resistive() && !is_calibrated()) {
+        log::warning("the resistive touch panel is not calibrated, so touches will be off; run evectl calibrate");
+    }
+    if (config_.chip.touch.needs_patch(model) && config_.chip.touch.patch.empty()) {
+        log::warning(
+            "touch will not work: an {} needs a patch for the GT911, from Bridgetek's application note AN_336; "
+            "save its bytes in a file, and set touch.patch_file",
+            model.name);
+    }
+    set_up_uinput();
+    if (!config_.touch_source.empty()) {
+        read_source();
+    }
+    const bool can_wake = !config_.touch_source.empty() || wakes_by_touch(config_.chip, model);
+    power_.change([&](PowerPolicy& policy) { policy.touch_can_wake = can_wake; });
+}
+
+void TouchInput::stop()
+{
+    release_all(true);
+    source_watch_.reset();
+    source_.reset();
+    source_retry_.cancel();
+}
+
+void TouchInput::load_calibration()
+{
+    calibration_ = config_.calibration;
+    store_.load("calibration", [&](const StateStore::Values& values) {
+        const Panel& panel = config_.chip.panel;
+        if (values.at("width").integer(1, 2048) != panel.hsize || values.at("height").integer(1, 2048) != panel.vsize) {
+            values.at("width").fail("the calibration is for a panel of another size; run evectl calibrate");
+        }
+        std::ranges::copy(values.at("matrix").numbers(calibration_.size()), calibration_.begin());
+    });
+}
+
+// The device stays for as long as its shape does, so programs keep it open through chip resets.
+void TouchInput::set_up_uinput()
+{
+    const Panel& panel = config_.chip.panel;
+    std::optional<UinputTouchscreen::Shape> shape;
+    if (fingers() > 0 && config_.uinput != Uinput::no) {
+        shape = {panel.screen(), panel.orientation().apply(Size{panel.width_mm, panel.height_mm}), fingers(),
+                 is_resistive()};
+    }
+    if (std::exchange(uinput_shape_, shape) == shape) {
+        return;
+    }
+    uinput_.reset();
+    try {
+        if (shape) {
+            uinput_ = std::make_unique<UinputTouchscreen>(config_.display.touchscreen(), *shape);
+        }
+    } catch (const std::runtime_error& error) {
+        if (config_.uinput == Uinput::yes) {
+            throw;
+        }
+        log::info("{}; touches go to eved's clients only", error.what());
+    }
+}
+
+void TouchInput::read_source()
+{
+    try {
+        if (!source_) {
+            source_.emplace(config_.touch_source, Size{config_.chip.panel.hsize, config_.chip.panel.vsize});
+            source_watch_.emplace(loop_, source_->fd());
+            source_failure_logged_ = false;
+        }
+        for (const TouchSample& sample : source_->read()) {
+            touched(sample);
+        }
+        source_watch_->start(POLLIN, [this] { read_source(); });
+    } catch (const std::runtime_error& error) {
+        if (!std::exchange(source_failure_logged_, true)) {
+            log::wiring_fault(fmt::format("{}; eved keeps trying", error.what()));
+        }
+        stop();
+        release_all(false);
+        source_retry_.start(1s, [this] { read_source(); });
+    }
+}
+
+void TouchInput::release_all(bool still_sensing)
+{
+    router_.route(contacts_.cancel_all());
+    touching_ &= still_sensing || source_.has_value();
+    hiding_ = touching_;
+    if (const auto run = calibrating_.lock()) {
+        run->abort("the display went dark");
+    }
+}
+
+void TouchInput::touched_asleep()
+{
+    touching_ = true;
+    hiding_ = true;
+    power_.change([](PowerPolicy& policy) { policy.touched(Clock::now()); });
+}
+
+void TouchInput::touched(const TouchSample& raw)
+{
+    const bool was_touching = std::exchange(touching_, !raw.fingers.empty());
+    touches_ += touching_ && !was_touching ? 1 : 0;
+    const bool was_dark = power_.state() != PowerState::on;
+    if (!hiding_ && (touching_ || was_touching)) {
+        power_.change([](PowerPolicy& policy) { policy.touched(Clock::now()); });
+    }
+    // A finger that wakes the screen could not see what it pressed.
+    hiding_ = touching_ && (hiding_ || was_dark);
+    if (const auto run = calibrating_.lock()) {
+        run->feed(raw);
+        hiding_ = touching_;
+        return;
+    }
+    if (hiding_) {
+        return;
+    }
+    TouchSample on_screen = raw;
+    for (Point& finger : on_screen.fingers) {
+        finger = to_screen(finger, calibration_, config_.chip.panel);
+    }
+    std::vector<Contact> contacts = contacts_.update(on_screen);
+    std::erase_if(contacts, [&](const Contact& contact) { return contact.finger >= fingers(); });
+    router_.route(contacts);
+    if (std::ranges::count(contacts, wire::Phase::down, &Contact::phase) > 0) {
+        pressed_();
+    }
+}
+
+void TouchInput::forward(const std::vector<Contact>& contacts)
+{
+    if (uinput_) {
+        uinput_->report(contacts);
+    }
+}
+
+std::shared_ptr<void> TouchInput::calibrate(Backend& backend, Duration timeout, std::function<void(std::string)> done)
+{
+    if (!backend.problem().empty()) {
+        refuse(wire::Error::no_chip, "eved has no display: {}", backend.problem());
+    }
+    if (fingers() == 0 || !calibrating_.expired() || timeout == 0s) {
+        refuse("calibration needs touch.enabled, a timeout above 0, and no other run at the same time");
+    }
+    release_all(true);
+    power_.change([](PowerPolicy& policy) {
+        policy.requested = PowerState::on;
+        policy.last_activity = Clock::now();
+    });
+    const auto finish = [this, done = std::move(done)](std::optional<Calibration> result, const std::string& problem) {
+        if (!result) {
+            done(problem);
+            return;
+        }
+        const std::string lines = fmt::format("width = {}\nheight = {}\nmatrix = {}\n", config_.chip.panel.hsize,
+                                              config_.chip.panel.vsize, fmt::join(*result, " "));
+        store_.save("calibration", lines, [this, result, done](const std::string& failure) {
+            calibration_ = failure.empty() ? *result : calibration_;
+            done(failure);
+        });
+    };
+    auto run =
+        std::make_shared<CalibrationRun>(loop_, backend, Calibrator(config_.chip.panel, touching_), timeout, finish);
+    calibrating_ = run;
+    return run;
+}
+
+} // namespace eve

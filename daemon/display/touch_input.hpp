@@ -1,0 +1,70 @@
+// The way of a touch on the main thread: wake filter, calibration, contacts, and on to a layer and uinput.
+#pragma once
+
+#include "daemon/config/config.hpp"
+#include "daemon/display/calibration_run.hpp"
+#include "daemon/display/power_control.hpp"
+#include "daemon/input/evdev_source.hpp"
+#include "daemon/input/uinput.hpp"
+
+namespace eve {
+
+class TouchInput : private TouchRouter::Outputs {
+public:
+    using AskTag = std::function<void(std::uint64_t query, Point point)>;
+
+    TouchInput(EventLoop& loop, const Config& config, const StateStore& store, const Scene& scene, PowerControl& power,
+               AskTag ask_tag, Task pressed);
+
+    // When the chip or the settings have changed. Throws if uinput is required and missing.
+    void set_up(const Model& model);
+    void stop();
+
+    std::string_view type() const;
+    int fingers() const;
+    bool is_calibrated() const { return calibration_ != uncalibrated; }
+    std::uint64_t touches() const { return touches_; }
+
+    void touched(const TouchSample& raw);
+    void touched_asleep();
+    void tag_found(std::uint64_t query, std::uint8_t tag) { router_.tag_found(query, tag); }
+    // Ends every contact. If the chip has stopped sensing, no news of the fingers lifting will come.
+    void release_all(bool still_sensing);
+
+    std::shared_ptr<void> calibrate(Backend& backend, Duration timeout, std::function<void(std::string)> done);
+
+private:
+    std::optional<TouchRouter::Target> target_at(Point point) const override { return scene_.target_at(point); }
+    void look_up_tag(std::uint64_t query, Point point) override { ask_tag_(query, point); }
+    void deliver(LayerId layer, wire::Touch touch) override { scene_.deliver(layer, touch); }
+    void forward(const std::vector<Contact>& contacts) override;
+
+    bool is_resistive() const { return type() == "resistive"; }
+    void load_calibration();
+    void set_up_uinput();
+    void read_source();
+
+    EventLoop& loop_;
+    const Config& config_;
+    const StateStore& store_;
+    const Scene& scene_;
+    PowerControl& power_;
+    AskTag ask_tag_;
+    Task pressed_;
+    const Model* model_ = nullptr;
+    Calibration calibration_ = uncalibrated;
+    std::weak_ptr<CalibrationRun> calibrating_;
+    ContactTracker contacts_;
+    TouchRouter router_{*this};
+    bool touching_ = false;
+    bool hiding_ = false; // until the fingers that are down now have lifted
+    std::uint64_t touches_ = 0;
+    std::optional<UinputTouchscreen::Shape> uinput_shape_;
+    std::unique_ptr<UinputTouchscreen> uinput_;
+    std::optional<EvdevSource> source_;
+    std::optional<FdWatch> source_watch_;
+    Timer source_retry_;
+    bool source_failure_logged_ = false;
+};
+
+} // namespace eve

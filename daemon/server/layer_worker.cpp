@@ -1,0 +1,107 @@
+#include "daemon/server/layer_worker.hpp"
+
+#include "daemon/base/log.hpp"
+
+#include <boost/asio/co_spawn.hpp>
+
+namespace eve {
+namespace {
+
+constexpr Duration background_period = 33ms;
+
+} // namespace
+
+LayerWorker::LayerWorker(Connection& connection, Backend& backend, std::shared_ptr<const ChipInfo> chip,
+                         const Peer& peer, std::string name)
+    : connection_(connection), backend_(backend), pid_(peer.pid), name_(std::move(name)),
+      layer_(std::move(chip), backend.flash(), peer.is_admin)
+{
+}
+
+bool LayerWorker::handles(wire::Type type)
+{
+    using enum wire::Type;
+    return type == configure || type == batch || type == pixels || type == commit;
+}
+
+awaitable<Bytes> LayerWorker::change(const Request& request)
+{
+    Bytes reply;
+    std::string reduction = reduction_;
+    const Job job = [&, config = backend_.pixel_config()](ClientLayer& layer) {
+        const auto& [header, payload, memory] = request;
+        if (header.type == wire::Type::batch) {
+            reply = layer.run_batch(header.serial, payload);
+        } else if (header.type == wire::Type::commit) {
+            reply = layer.commit(header.serial, payload);
+        } else if (header.type == wire::Type::pixels) {
+            reply = layer.take_pixels(load<wire::Pixels>(payload), memory, config);
+            reduction = layer.reduction();
+        } else {
+            reply = layer.configure(header.serial, load<wire::Configure>(payload));
+        }
+    };
+    co_await work(job);
+    if (std::exchange(reduction_, reduction) != reduction && !reduction.empty()) {
+        log::client_fault(name_, pid_, reduction);
+    }
+    co_return reply;
+}
+
+awaitable<LayerWorker::State> LayerWorker::run_job(const Job& job)
+{
+    job(layer_);
+    co_return State{layer_.content(), layer_.animates(), layer_.sketches(), ++jobs_};
+}
+
+awaitable<void> LayerWorker::work(const Job& job)
+{
+    State state = co_await asio::co_spawn(thread_, run_job(job), asio::use_awaitable);
+    if (left_ || state.job < state_.job) {
+        co_return;
+    }
+    if (!id_) {
+        id_ = backend_.add_layer({name_, pid_, [this](const wire::Event& event) { notify(event); }});
+    }
+    state_ = std::move(state);
+    backend_.update_layer(*id_, state_.content);
+    connection_.wake();
+}
+
+void LayerWorker::notify(const wire::Event& event)
+{
+    if (event.type == wire::Type::visibility) {
+        in_sight_ = event.value == static_cast<std::uint32_t>(wire::Visibility::visible);
+    }
+    if (event.type == wire::Type::touch && state_.sketches && strokes_.size() < wire::EventQueue::max_events) {
+        strokes_.push_back(event.touch);
+    }
+    connection_.post(event);
+}
+
+awaitable<void> LayerWorker::run_background_tasks()
+{
+    asio::steady_timer pace(co_await asio::this_coro::executor);
+    while (connection_.is_open()) {
+        if (strokes_.empty() && !(state_.animates && in_sight_)) {
+            co_await connection_.wait_for_change();
+            continue;
+        }
+        pace.expires_after(background_period);
+        const std::vector<wire::Touch> strokes = std::exchange(strokes_, {});
+        const auto frames = static_cast<std::uint32_t>(Clock::now().time_since_epoch() / 16667us);
+        const Job job = [&](ClientLayer& layer) { layer.run_background(frames, strokes); };
+        co_await work(job);
+        co_await pace.async_wait(asio::use_awaitable);
+    }
+}
+
+void LayerWorker::leave_scene()
+{
+    left_ = true;
+    if (id_) {
+        backend_.remove_layer(*std::exchange(id_, std::nullopt));
+    }
+}
+
+} // namespace eve

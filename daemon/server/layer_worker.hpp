@@ -1,0 +1,57 @@
+// Runs a connection's layer on a thread of its own, and keeps the scene up with it.
+// The kernel then shares the processors fairly, however heavy a client's batches are.
+#pragma once
+
+#include "daemon/server/backend.hpp"
+#include "daemon/server/client_layer.hpp"
+#include "daemon/server/connection.hpp"
+#include "daemon/server/peer.hpp"
+
+#include <boost/asio/thread_pool.hpp>
+
+namespace eve {
+
+class LayerWorker {
+public:
+    LayerWorker(Connection& connection, Backend& backend, std::shared_ptr<const ChipInfo> chip, const Peer& peer,
+                std::string name);
+
+    static bool handles(wire::Type type);
+    // Gives the payload of the `done` reply, or throws a Refusal.
+    awaitable<Bytes> change(const Request& request);
+    // Spinners, screensavers and sketches, until the connection closes.
+    awaitable<void> run_background_tasks();
+    // For good.
+    void leave_scene();
+
+private:
+    using Job = std::function<void(ClientLayer&)>;
+
+    // What the main thread knows of the layer, which only its own thread may touch.
+    struct State {
+        LayerContent content;
+        bool animates = false;
+        bool sketches = false;
+        std::uint64_t job = 0;
+    };
+
+    awaitable<State> run_job(const Job& job);
+    awaitable<void> work(const Job& job);
+    void notify(const wire::Event& event);
+
+    Connection& connection_;
+    Backend& backend_;
+    pid_t pid_;
+    std::string name_;
+    std::string reduction_; // of its pixels, as last logged
+    bool left_ = false;
+    std::optional<LayerId> id_;
+    State state_;
+    bool in_sight_ = true;
+    std::vector<wire::Touch> strokes_;
+    std::uint64_t jobs_ = 0;
+    ClientLayer layer_;
+    asio::thread_pool thread_{1};
+};
+
+} // namespace eve
