@@ -23,7 +23,7 @@ files '*.py' ':!tests' | xargs -0 /usr/bin/python3 -m mypy --cache-dir "$build/m
 
 echo "clang-tidy"
 ninja -C "$build" -t targets all | sed -n 's/^\([^/:][^:]*\.hpp\): CUSTOM_COMMAND.*/\1/p' | xargs ninja -C "$build" >/dev/null
-run-clang-tidy-19 -quiet -p "$build" -j "$jobs" >"$build/clang-tidy.log" 2>&1 || {
+run-clang-tidy-19 -quiet -extra-arg=-Wno-unknown-warning-option -p "$build" -j "$jobs" >"$build/clang-tidy.log" 2>&1 || {
     grep -A3 -E 'error:|warning:' "$build/clang-tidy.log" || cat "$build/clang-tidy.log"
     exit 1
 }

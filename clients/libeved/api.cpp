@@ -221,10 +221,10 @@ eved_error eved_get_gpio(eved_layer* layer, int pin, int* high)
     return guarded([&] { *high = use_pin(*layer, pin, std::nullopt) ? 1 : 0; });
 }
 
-eved_error eved_get_flash_info(eved_layer* layer, const eved_flash_info** flash)
+eved_error eved_get_flash_info(eved_layer* layer, const eved_flash_info** info)
 {
-    *flash = nullptr;
-    return guarded([&] { *flash = &describe_flash(*layer, layer->flash); });
+    *info = nullptr;
+    return guarded([&] { *info = &describe_flash(*layer, layer->flash); });
 }
 
 eved_error eved_read_flash(eved_layer* layer, uint32_t offset, void* data, size_t size)

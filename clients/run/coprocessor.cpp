@@ -137,7 +137,7 @@ void Coprocessor::pass_on(ByteView command)
 {
     const Command kind = command_in(command);
     if (kind == Command::swap || kind == Command::spinner) {
-        uplink_.swap(command, true);
+        uplink_.send_swap(command, true);
         return;
     }
     uplink_.add(command);

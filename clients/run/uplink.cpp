@@ -90,7 +90,7 @@ void Uplink::write(std::uint32_t address, ByteView data)
     append(write_data_, data);
 }
 
-void Uplink::swap(ByteView command, bool from_fifo)
+void Uplink::send_swap(ByteView command, bool from_fifo)
 {
     wait_until_shown();
     // eved may answer at once for a frame that changes nothing.

@@ -14,7 +14,7 @@ public:
     void add(ByteView command);
     void write(std::uint32_t address, ByteView data);
     // Waits until the frame before has been shown, and then sends the command at once.
-    void swap(ByteView command, bool from_fifo);
+    void send_swap(ByteView command, bool from_fifo);
     // Gives the results, or nothing after a refusal.
     std::optional<std::vector<eved::Result>> flush() { return send(false); }
     Bytes read(std::uint32_t address, std::uint32_t count);

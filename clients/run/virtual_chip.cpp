@@ -81,7 +81,7 @@ void VirtualChip::reset()
     if (uplink_.swaps() > 0) {
         uplink_.add(bytes_of(Command::dlstart));
         uplink_.add(bytes_of(Command::resetfonts));
-        uplink_.swap(bytes_of(Command::swap), true);
+        uplink_.send_swap(bytes_of(Command::swap), true);
         swaps_shown_ = uplink_.swaps();
     }
     uplink_.add(bytes_of(Command::dlstart));
@@ -311,7 +311,7 @@ void VirtualChip::apply(Reg reg)
     case Reg::dlswap:
         registers_.set(reg, 0);
         if (bits(value, 0, 2) != 0) {
-            uplink_.swap(bytes_of(std::array{opcode(Command::memwrite), model_.address(reg), 4U, value}), false);
+            uplink_.send_swap(bytes_of(std::array{opcode(Command::memwrite), model_.address(reg), 4U, value}), false);
         }
         return;
     case Reg::touch_mode:

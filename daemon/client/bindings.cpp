@@ -169,7 +169,7 @@ void Bindings::finish()
             append(glyphs,
                    character ? made.font.glyph(*character, made.extent.cell_bytes) : Bytes(made.extent.cell_bytes));
         }
-        glyphs.resize(size);
+        glyphs.resize(static_cast<std::size_t>(size));
         out_.provide(*made.glyphs, glyphs, -static_cast<std::int32_t>(cells.first * made.extent.cell_bytes));
     }
 }

@@ -68,7 +68,7 @@ void Image::allocate(Format pixel_format, std::uint32_t columns, std::uint32_t r
     format = pixel_format;
     width = columns;
     height = rows;
-    pixels.resize(needed - palette.size());
+    pixels.resize(static_cast<std::size_t>(needed) - palette.size());
 }
 
 } // namespace eve
