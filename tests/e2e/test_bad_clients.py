@@ -1,8 +1,10 @@
+import fcntl
 import os
 import signal
 import socket
 import struct
 import zlib
+from random import Random
 
 import pytest
 
@@ -113,6 +115,33 @@ def test_a_malformed_message_ends_that_connection_only_with_a_reason(rig):
             connection.receive()
         connection.close()
     assert bystander.show(bystander.frame().fill(GREEN))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_random_requests_for_pixels_sound_pins_and_flash_are_answered(start, directory, seed):
+    rig = start(BT817, sim_arguments=["--flash", directory / "flash.bin", "--flash-size", 2])
+    other, client, random = rig.client(rect=(0, 0, 10, 10), z=9), rig.client(), Random(seed)
+    other.show(other.frame().fill(GREEN))
+    words = [0, 1, 1, 2, 3, 7, 60, 100, 101, 4095, 4096, 8000, 48000, 2 ** 21 - 1, 2 ** 31 - 1, 2 ** 31, 2 ** 32 - 1]
+    memory = os.memfd_create("pixels", os.MFD_ALLOW_SEALING)
+    rig.callback(os.close, memory)
+    os.ftruncate(memory, 1 << 16)
+    fcntl.fcntl(memory, fcntl.F_ADD_SEALS, fcntl.F_SEAL_SHRINK)
+    outcomes = set()
+    for _ in range(1500):
+        kind = random.randint(wire.PIXELS, wire.FLASH_WRITE)
+        payload = b"".join(struct.pack("<I", random.choice(words)) for _ in range(random.randint(0, 4)))
+        try:
+            client.request(kind, payload + random.choice([b"", b"bell", random.randbytes(21)]),
+                           [memory] if kind == wire.PIXELS else [])
+            outcomes.add("done")
+        except Refused as refusal:
+            assert not refusal.fatal and str(refusal)
+            outcomes.add(refusal.error)
+    assert {"done", "invalid", "limit"} <= outcomes
+    client.close()
+    assert other.show(other.frame().fill(RED)) and rig.pixel(0, 0) == RED
+    assert rig.status()["counters"]["coprocessor_faults"] == 0
 
 
 def test_a_newer_client_is_told_what_this_eved_knows(rig):

@@ -3,12 +3,12 @@ import re
 import shlex
 import subprocess
 import sys
-import textwrap
 
 import pytest
 import soundfile
 from PIL import Image
 
+from support.docs import blocks, examples_in
 from support.evesim import EVESIM, Evesim
 from support.flash import blob
 from support.paths import ROOT
@@ -32,17 +32,9 @@ RUN_ELSEWHERE = {
 RUN_HERE = set()
 
 
-def blocks(page):
-    found = re.findall(r"^( *)```(\w*)\n(.*?)^\1```", page.read_text(), re.MULTILINE | re.DOTALL)
-    return [(language, textwrap.dedent(text)) for _, language, text in found]
-
-
 def examples(name, language):
     RUN_HERE.add((name, language))
-    page = ROOT / name if name == "README.md" else ROOT / "docs" / name
-    found = [text for kind, text in blocks(page) if kind == language]
-    assert found, f"{name} has no {language} example"
-    return found
+    return examples_in(name, language)
 
 
 def command_lines(name):

@@ -3,13 +3,14 @@ import io
 import struct
 import zlib
 
+import numpy
 import pytest
 from PIL import Image
 
 from support.commands import Stream
 from support.flash import blob, flash_file
 from support.pixels import in_565, static
-from support.rig import BLACK, BLUE, BT815, BT817, FT813, GREEN, RED, assert_same_picture
+from support.rig import BLACK, BLUE, BT815, BT817, EVECTL, FT813, GREEN, RED, assert_same_picture
 from support.scenes import GLYPHS, extended_font, grey, noise
 from support.spidev_program import FAULT, SpidevProgram
 from support.waiting import wait_until
@@ -61,6 +62,19 @@ def test_a_bitmap_is_drawn_straight_from_flash_and_follows_a_write(start_on_both
     frames = rig.status()["counters"]["frames"]
     wait_until(lambda: rig.status()["counters"]["frames"] > frames, "the cache to be cleared")
     rig.wait_for_pixel(27, 27, BLUE)
+
+
+def test_a_converted_picture_is_drawn_from_flash(start_on_both, contents):
+    """An odd number of blocks each way, where the tile order has its exceptions."""
+    rig = start_on_both(BT815, sim_arguments=contents)
+    picture = numpy.random.default_rng(1).integers(0, 2, (5, 7, 3), numpy.uint8).repeat(4, 0).repeat(4, 1) * 255
+    Image.fromarray(picture).save(rig.directory / "logo.png")
+    for command in "convert logo.png logo.raw --format astc_4x4", "flash write 1M logo.raw":
+        rig.run(EVECTL, *command.split(), cwd=rig.directory).check_returncode()
+    client = rig.client()
+    client.show(client.frame().CMD_SETBITMAP(in_flash(1 << 20), "ASTC_4x4", 28, 20).BEGIN("BITMAPS").VERTEX2F(0, 0))
+    wait_until(lambda: rig.pixels().any(), "the picture")
+    assert_same_picture(rig.pixels()[:20, :28], picture)
 
 
 def test_an_animation_is_drawn_by_frame_and_by_time(start_on_both, contents):

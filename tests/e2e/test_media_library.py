@@ -7,6 +7,7 @@ import sys
 import pytest
 from PIL import Image
 
+from support.docs import examples_in
 from support.media import CJK
 from support.paths import BUILD, ROOT
 from support.python_package import ENVIRONMENT, eved
@@ -19,9 +20,7 @@ DECLARED = {name: parameters.count(",") + 1 for name, parameters in re.findall(r
 
 
 def examples(language):
-    found = re.findall(rf"^```{language}\n(.*?)^```", (ROOT / "docs/fonts-and-images.md").read_text(), re.M | re.S)
-    assert found
-    return found
+    return examples_in("fonts-and-images.md", language)
 
 
 @pytest.fixture

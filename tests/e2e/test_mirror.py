@@ -1,5 +1,6 @@
 """evectl mirror and evectl show."""
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import numpy
 import pytest
 from PIL import Image, ImageOps
 
+from support.docs import examples_in
 from support.pixels import in_565, landscape, packed, psnr, static, text_page
 from support.qt import qt_example
 from support.rig import BLACK, BLUE, EVECTL, GREEN, RED, assert_same_picture
@@ -93,6 +95,46 @@ def test_an_x_program_on_xvfb_shows_and_takes_taps(rig, depth):
                          "its display")[0]
     tap(rig, 520, 290, lambda: (rig.pixels()[:40, 400:640] != reading).any())
     assert calculator.poll() is None
+
+
+SDL_PROGRAM = """
+import pygame
+screen = pygame.display.set_mode((800, 480))
+color = "red"
+while event := pygame.event.wait():
+    color = "blue" if event.type == pygame.MOUSEBUTTONUP and event.pos == (300, 200) else color
+    screen.fill(color)
+    pygame.display.flip()
+"""
+
+
+def write_program(path, source):
+    path.write_text(f"#!{sys.executable}\n{source}")
+    path.chmod(0o755)
+
+
+def test_the_docs_recipe_for_x11_and_sdl(rig):
+    write_program(rig.directory / "sdl-program", SDL_PROGRAM)
+    script = examples_in("pixels.md", "sh")[2].replace("/tmp", str(rig.directory))
+    script = script.replace(":9", f":{1000 + os.getpid()}")
+    stand_ins = f'evectl() {{ "{EVECTL}" "$@"; }}\n'
+    shell = rig.spawn("bash", "-c", stand_ins + script, cwd=rig.directory, start_new_session=True)
+    rig.callback(os.killpg, shell.pid, signal.SIGTERM)
+    assert shell.stdout.readline() == "shown\n"
+    wait_until(lambda: len(numpy.unique(rig.pixels()[400:, 600:])) > 1, "the calculator")
+    subprocess.run(["pkill", "--parent", str(shell.pid), "--exact", "xcalc"], check=True)
+    rig.wait_for_pixel(400, 240, RED)
+    tap(rig, 300, 200, lambda: rig.pixel(400, 240) == BLUE)
+
+
+def test_the_docs_lines_for_pictures_and_programs(rig):
+    Image.new("RGB", (1600, 960), BLUE).save(rig.directory / "photo.jpg")
+    Image.new("RGB", (20, 20), RED).save(rig.directory / "logo.png")
+    write_program(rig.directory / "program", "open('/dev/fb0', 'r+b', 0).write(b'\\xff' * 4)\ninput()")
+    for line in "".join(examples_in("pixels.md", "sh")[:2]).splitlines():
+        start_evectl(rig, *shlex.split(line, comments=True)[1:], cwd=rig.directory, stdin=subprocess.PIPE)
+    rig.wait_for_pixel(0, 0, (255, 255, 255))
+    assert [layer["content"] for layer in rig.status()["layers"]] == ["pixels"] * 3
 
 
 def test_a_stock_qt_program_shows_in_its_rectangle_and_takes_taps_after_a_restart_of_eved(rig):

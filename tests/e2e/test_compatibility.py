@@ -1,0 +1,94 @@
+"""What programs and stored files may count on in every later release."""
+import inspect
+import re
+import subprocess
+from xml.etree import ElementTree
+
+from support.paths import BUILD, ROOT, native_only
+from support.rig import BT817, EVECTL, EVED
+
+SURFACE = ROOT / "tests/public_surface.txt"
+HEADERS = ["clients/libeved/eved.h", "clients/libeved/media/eved_media.h"]
+
+
+def c_names():
+    text = re.sub(r"/\*.*?\*/", "", "".join((ROOT / header).read_text() for header in HEADERS), flags=re.DOTALL)
+    for declaration in re.findall(r"^[\w* ]+\(?\*?eved_\w+\)?\([^{;]*\);", text, re.MULTILINE):
+        yield "c " + " ".join(declaration.split())
+    for name, value in re.findall(r"(EVED_\w+) = (\w+)", text):
+        yield f"c {name} = {value}"
+    for name, body in re.findall(r"typedef struct (\w+) \{(.*?)\}", text, re.DOTALL):
+        for index, field in enumerate(body.split(";")[:-1]):
+            yield f"c {name} field {index}: {field.strip()}"
+
+
+def dbus_names():
+    for interface in ElementTree.parse(ROOT / "protocol/org.eved.Display1.xml").getroot():
+        for member in interface:
+            types = [f"{part.get('direction', part.get('access', 'out'))} {part.get('type')}"
+                     for part in member.iter() if part.get("type")]
+            yield f"dbus {interface.get('name')} {member.tag} {member.get('name')}({', '.join(types)})"
+
+
+def command_names(program, *words):
+    text = subprocess.check_output([program, *words, "--help"], text=True)
+    flags = set(re.findall(r"^  (?:-.,)?(--[\w-]+)", text, re.MULTILINE)) - {"--help"}
+    yield " ".join(["command", program.name, *words])
+    for flag in sorted(flags):
+        yield " ".join(["command", program.name, *words, flag])
+    for command in re.findall(r"^  ([a-z]\S+)", text.partition("Subcommands:")[2], re.MULTILINE):
+        yield from command_names(program, *words, command)
+
+
+def python_names():
+    from support.python_package import eved
+    for name in sorted(eved.__all__):
+        item = getattr(eved, name)
+        members = {f"{name}.{key}": value for key, value in vars(item).items() if not key.startswith("_")}
+        # Batch comes from the tables of commands, which are the chips' own.
+        for full_name, value in {name: item, **({} if name == "Batch" else members)}.items():
+            if inspect.isfunction(value):
+                yield f"python {full_name}({', '.join(inspect.signature(value).parameters)})"
+            elif value is item or isinstance(value, property):
+                yield f"python {full_name}"
+
+
+def setting_names():
+    for source, prefix in ("config.cpp", ""), ("panel_settings.cpp", "panel."):
+        for key in re.findall(r'^ +\{"([a-z_0-9.]+)",', (ROOT / "daemon/config" / source).read_text(), re.MULTILINE):
+            yield f"setting {prefix}{key}"
+
+
+def surface():
+    commands = (name for program in (EVED, EVECTL, BUILD / "simulator/evesim") for name in command_names(program))
+    return [*c_names(), *dbus_names(), *commands, *python_names(), *setting_names()]
+
+
+@native_only
+def test_the_public_surface_only_grows():
+    promised, present = set(SURFACE.read_text().splitlines()), set(surface())
+    assert promised - present == set(), "programs count on these; put them back"
+    assert present - promised == set(), f"if these are to stay for good, add them to {SURFACE.name}"
+
+
+def test_state_files_of_version_1_open(start):
+    rig = start(BT817)
+    rig.stop_eved()
+    (rig.directory / "backlight").write_text("[backlight]\nversion = 1\nbrightness = 30\n")
+    (rig.directory / "audio").write_text("[audio]\nversion = 1\nvolume = 35\n")
+    (rig.directory / "calibration").write_text(
+        "[calibration]\nversion = 1\nwidth = 800\nheight = 480\nmatrix = 1 0 9 0 1 0\n")
+    rig.start()
+    status = rig.status()
+    assert (status["brightness"], status["volume"], status["calibrated"]) == (30, 35, True)
+
+
+def test_the_status_has_the_keys_that_the_docs_give(rig):
+    client = rig.client()
+    client.show(client.frame())
+    status = rig.status()
+    section = (ROOT / "docs/clients.md").read_text().partition("### Status")[2].partition("\n#")[0]
+    documented = {key for row in re.findall(r"^\| (`.*?) \|", section, re.MULTILINE)
+                  for key in re.findall(r"`([\w.\[\]]+)`", row)}
+    assert documented == {*status, *(f"counters.{key}" for key in status["counters"]),
+                          *(f"layers[].{key}" for key in status["layers"][0])} - {"counters"}
