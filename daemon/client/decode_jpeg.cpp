@@ -1,5 +1,6 @@
 #include "daemon/client/decode.hpp"
 #include "daemon/client/pack_jpeg.hpp"
+#include "protocol/c_exceptions.hpp"
 #include "protocol/c_handle.hpp"
 
 #include <array>
@@ -11,7 +12,6 @@ namespace {
 // Each scan of a progressive file costs a pass over the image; encoders make about ten.
 constexpr int max_scans = 100;
 
-// libjpeg-turbo is built with unwind tables, so its callbacks may throw.
 [[noreturn]] void refuse_jpeg(j_common_ptr decoder)
 {
     if (decoder->err->msg_code == JWRN_JPEG_EOF) {
@@ -56,16 +56,19 @@ Image decode_jpeg(Reader& reader, bool grey, std::size_t room)
     jpeg_progress_mgr progress{};
     jpeg_decompress_struct decoder{};
     decoder.err = jpeg_std_error(&errors);
-    errors.error_exit = refuse_jpeg;
-    errors.emit_message = on_message;
-    jpeg_create_decompress(&decoder);
+    errors.error_exit = c_callback<refuse_jpeg>;
+    errors.emit_message = c_callback<on_message>;
+    call_c([&] { jpeg_create_decompress(&decoder); });
     const CHandle<jpeg_decompress_struct, jpeg_destroy_decompress> destroy_decoder(&decoder);
-    progress.progress_monitor = limit_scans;
+    progress.progress_monitor = c_callback<limit_scans>;
     decoder.progress = &progress;
 
     const ByteView input = reader.rest();
-    jpeg_mem_src(&decoder, input.data(), input.size());
-    jpeg_read_header(&decoder, TRUE);
+    const auto read_header = [&] {
+        jpeg_mem_src(&decoder, input.data(), input.size());
+        jpeg_read_header(&decoder, TRUE);
+    };
+    call_c(read_header);
     Image image;
     image.allocate(grey ? Format::l8 : Format::rgb565, decoder.image_width, decoder.image_height, room);
     const bool cmyk = decoder.num_components == 4 && !grey;
@@ -75,12 +78,12 @@ Image decode_jpeg(Reader& reader, bool grey, std::size_t room)
     // As the chip does it.
     decoder.do_fancy_upsampling = FALSE;
 
-    jpeg_start_decompress(&decoder);
+    call_c([&] { jpeg_start_decompress(&decoder); });
     Bytes row(4 * std::size_t{image.width});
     auto out = image.pixels.begin();
     while (decoder.output_scanline < decoder.output_height) {
         JSAMPROW samples = row.data();
-        jpeg_read_scanlines(&decoder, &samples, 1);
+        call_c([&] { jpeg_read_scanlines(&decoder, &samples, 1); });
         if (cmyk) {
             cmyk_to_rgb(row, image.width);
         }
@@ -91,13 +94,12 @@ Image decode_jpeg(Reader& reader, bool grey, std::size_t room)
             out = std::ranges::copy(bytes_of(rgb565(row[3 * x], row[3 * x + 1], row[3 * x + 2])), out).out;
         }
     }
-    jpeg_finish_decompress(&decoder);
+    call_c([&] { jpeg_finish_decompress(&decoder); });
     reader.take(input.size() - decoder.src->bytes_in_buffer);
     image.extra_work = 2 * image.pixels.size() * decoder.input_scan_number;
 
     try {
-        jpeg_mem_src(&decoder, input.data(), input.size());
-        jpeg_read_header(&decoder, TRUE);
+        call_c(read_header);
         image.jpeg = pack_jpeg(decoder, grey);
     } catch (const Refusal&) {
         image.jpeg = nullptr; // its pixels are sound, and are sent as they are

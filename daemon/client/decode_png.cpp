@@ -1,4 +1,5 @@
 #include "daemon/client/decode.hpp"
+#include "protocol/c_exceptions.hpp"
 
 #include <png.h>
 
@@ -12,14 +13,15 @@ constexpr std::size_t max_deflate_ratio = 1032;
 class PngDecoder {
 public:
     explicit PngDecoder(ByteView input)
-        : rest_(input), png_(png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, refuse_png, ignore_warning)),
+        : rest_(input),
+          png_(png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, c_callback<refuse_png>, ignore_warning)),
           info_(png_create_info_struct(png_))
     {
         if (!info_) {
             png_destroy_read_struct(&png_, nullptr, nullptr);
             throw std::bad_alloc();
         }
-        png_set_read_fn(png_, this, read);
+        png_set_read_fn(png_, this, c_callback<read>);
         // Colour profiles and text are not used, and could inflate to any size.
         png_set_keep_unknown_chunks(png_, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);
     }
@@ -31,7 +33,7 @@ public:
 
     Image decode(bool may_use_palette, std::size_t room)
     {
-        png_read_info(png_, info_);
+        call_c([&] { png_read_info(png_, info_); });
         const int type = png_get_color_type(png_, info_);
         const bool alpha = (type & PNG_COLOR_MASK_ALPHA) != 0 || png_get_valid(png_, info_, PNG_INFO_tRNS) != 0;
         Image image;
@@ -65,7 +67,6 @@ public:
     }
 
 private:
-    // libpng is built with unwind tables, so its callbacks may throw.
     [[noreturn]] static void refuse_png(png_structp /*png*/, png_const_charp message)
     {
         refuse("the PNG cannot be decoded: {}", message);
@@ -121,7 +122,7 @@ private:
     Bytes read_rows(std::uint32_t height)
     {
         png_set_interlace_handling(png_);
-        png_read_update_info(png_, info_);
+        call_c([&] { png_read_update_info(png_, info_); });
         const std::size_t row_bytes = png_get_rowbytes(png_, info_);
         Bytes samples(row_bytes * height);
         std::vector<png_bytep> rows(height);
@@ -130,9 +131,9 @@ private:
         }
         since_last_row_ = 0;
         png_set_read_status_fn(png_, row_done);
-        png_read_image(png_, rows.data());
+        call_c([&] { png_read_image(png_, rows.data()); });
         since_last_row_.reset();
-        png_read_end(png_, nullptr);
+        call_c([&] { png_read_end(png_, nullptr); });
         return samples;
     }
 

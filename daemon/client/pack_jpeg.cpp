@@ -1,5 +1,6 @@
 #include "daemon/client/pack_jpeg.hpp"
 
+#include "protocol/c_exceptions.hpp"
 #include "protocol/c_handle.hpp"
 
 #include <cstring>
@@ -66,15 +67,17 @@ Bytes write_strip(jpeg_decompress_struct& decoder, jvirt_barray_ptr* coefficient
 {
     jpeg_compress_struct encoder{};
     encoder.err = decoder.err;
-    jpeg_create_compress(&encoder);
+    call_c([&] { jpeg_create_compress(&encoder); });
     const CHandle<jpeg_compress_struct, jpeg_destroy_compress> destroy_encoder(&encoder);
     // Large enough for any coefficients, so that libjpeg never allocates another.
     Bytes jpeg(8 * std::size_t{round_up(decoder.image_width, 16)} * round_up(height, 16) * decoder.num_components +
                4096);
     unsigned char* buffer = jpeg.data();
     unsigned long size = jpeg.size();
-    jpeg_mem_dest(&encoder, &buffer, &size);
-    jpeg_copy_critical_parameters(&decoder, &encoder);
+    call_c([&] {
+        jpeg_mem_dest(&encoder, &buffer, &size);
+        jpeg_copy_critical_parameters(&decoder, &encoder);
+    });
     use_usual_layout(decoder, encoder);
     encoder.image_height = height;
     encoder.optimize_coding = TRUE;
@@ -88,20 +91,22 @@ Bytes write_strip(jpeg_decompress_struct& decoder, jvirt_barray_ptr* coefficient
         return round_up(c.width_in_blocks, sampling_of(decoder, c).width);
     };
     std::vector<jvirt_barray_ptr> strip;
-    for (const jpeg_component_info& c : components_of(decoder)) {
-        strip.push_back(encoder.mem->request_virt_barray(writing, JPOOL_IMAGE, TRUE, width_of(c), mcu_rows * rows_of(c),
-                                                         rows_of(c)));
-    }
-    jpeg_write_coefficients(&encoder, strip.data());
-    for (const jpeg_component_info& c : components_of(decoder)) {
-        for (std::uint32_t row = 0; row < mcu_rows * rows_of(c); ++row) {
-            const std::uint32_t from = top / mcu_height * rows_of(c) + row;
-            std::memcpy(*encoder.mem->access_virt_barray(writing, strip[c.component_index], row, 1, TRUE),
-                        *decoder.mem->access_virt_barray(reading, coefficients[c.component_index], from, 1, FALSE),
-                        width_of(c) * sizeof(JBLOCK));
+    call_c([&] {
+        for (const jpeg_component_info& c : components_of(decoder)) {
+            strip.push_back(encoder.mem->request_virt_barray(writing, JPOOL_IMAGE, TRUE, width_of(c),
+                                                             mcu_rows * rows_of(c), rows_of(c)));
         }
-    }
-    jpeg_finish_compress(&encoder);
+        jpeg_write_coefficients(&encoder, strip.data());
+        for (const jpeg_component_info& c : components_of(decoder)) {
+            for (std::uint32_t row = 0; row < mcu_rows * rows_of(c); ++row) {
+                const std::uint32_t from = top / mcu_height * rows_of(c) + row;
+                std::memcpy(*encoder.mem->access_virt_barray(writing, strip[c.component_index], row, 1, TRUE),
+                            *decoder.mem->access_virt_barray(reading, coefficients[c.component_index], from, 1, FALSE),
+                            width_of(c) * sizeof(JBLOCK));
+            }
+        }
+        jpeg_finish_compress(&encoder);
+    });
     return {jpeg.begin(), jpeg.begin() + static_cast<std::ptrdiff_t>(size)};
 }
 
@@ -114,7 +119,8 @@ std::shared_ptr<const PackedImage> pack_jpeg(jpeg_decompress_struct& decoder, bo
     if (image.pixel_bytes < least_pixel_bytes) {
         return nullptr;
     }
-    jvirt_barray_ptr* coefficients = jpeg_read_coefficients(&decoder);
+    jvirt_barray_ptr* coefficients = nullptr;
+    call_c([&] { coefficients = jpeg_read_coefficients(&decoder); });
     if (!chip_takes(decoder)) {
         return nullptr;
     }

@@ -1,5 +1,6 @@
 #include "daemon/pixels/packer.hpp"
 
+#include "protocol/c_exceptions.hpp"
 #include "protocol/c_handle.hpp"
 
 #include <array>
@@ -64,16 +65,18 @@ Bytes Packer::jpeg(ByteView pixels, int width)
     jpeg_error_mgr errors{};
     jpeg_compress_struct encoder{};
     encoder.err = jpeg_std_error(&errors);
-    errors.error_exit = fail;
-    jpeg_create_compress(&encoder);
+    errors.error_exit = c_callback<fail>;
+    call_c([&] { jpeg_create_compress(&encoder); });
     const CHandle<jpeg_compress_struct, jpeg_destroy_compress> destroy_encoder(&encoder);
     encoder.image_width = width;
     encoder.image_height = static_cast<JDIMENSION>(pixels.size() / 2 / width);
     encoder.input_components = 4;
     encoder.in_color_space = JCS_EXT_RGBX;
-    jpeg_set_defaults(&encoder);
-    jpeg_add_quant_table(&encoder, 0, luma_steps.data(), 100, TRUE);
-    jpeg_add_quant_table(&encoder, 1, chroma_steps.data(), 100, TRUE);
+    call_c([&] {
+        jpeg_set_defaults(&encoder);
+        jpeg_add_quant_table(&encoder, 0, luma_steps.data(), 100, TRUE);
+        jpeg_add_quant_table(&encoder, 1, chroma_steps.data(), 100, TRUE);
+    });
     encoder.optimize_coding = TRUE;
 
     // Large enough for any picture, so that libjpeg never allocates another.
@@ -82,8 +85,10 @@ Bytes Packer::jpeg(ByteView pixels, int width)
         std::max<std::size_t>(output.size(), 4 * round_up(width, 16) * round_up(encoder.image_height, 16) + 4096));
     unsigned char* buffer = output.data();
     unsigned long size = output.size();
-    jpeg_mem_dest(&encoder, &buffer, &size);
-    jpeg_start_compress(&encoder, TRUE);
+    call_c([&] {
+        jpeg_mem_dest(&encoder, &buffer, &size);
+        jpeg_start_compress(&encoder, TRUE);
+    });
     std::vector<std::uint32_t> colors(width);
     for (const std::uint8_t* next = pixels.data(); encoder.next_scanline < encoder.image_height;) {
         // The middle of each value's range, since the chip drops the low bits again.
@@ -93,9 +98,9 @@ Bytes Packer::jpeg(ByteView pixels, int width)
             next += 2;
         }
         auto* row = reinterpret_cast<JSAMPROW>(colors.data());
-        jpeg_write_scanlines(&encoder, &row, 1);
+        call_c([&] { jpeg_write_scanlines(&encoder, &row, 1); });
     }
-    jpeg_finish_compress(&encoder);
+    call_c([&] { jpeg_finish_compress(&encoder); });
     return {output.begin(), output.begin() + static_cast<std::ptrdiff_t>(size)};
 }
 

@@ -141,18 +141,23 @@ def test_a_stock_qt_program_shows_in_its_rectangle_and_takes_taps_after_a_restar
     start_evectl(rig, "mirror", "--rect", "400x400+300+40", "--", qt_example("widgets/calculator"),
                  env={**rig.env, "XDG_RUNTIME_DIR": str(rig.directory)})
 
-    def reading():
-        return rig.sim.frame() and rig.pixels()[40:100, 300:700].tobytes()
+    def digits():
+        """In the calculator's display, once that is white."""
+        if not rig.sim.frame() or (display := rig.pixels()[58:84, 320:684])[:, :20].min() < 200:
+            return 0
+        return numpy.count_nonzero(numpy.diff((display < 100).any(axis=(0, 2)).astype(int)) == 1)
 
-    wait_until(lambda: len(set(reading())) > 8, "the calculator")
+    def tap_the_7():
+        tap(rig, 400, 180, lambda: True)
+        return digits()
+
+    wait_until(digits, "the calculator")
     assert rig.pixel(299, 100) == BLACK
-    before = reading()
-    tap(rig, 400, 180, lambda: reading() != before)
-    before = reading()
+    wait_until(lambda: tap_the_7() >= 2, "a second digit")
     rig.stop_eved()
     rig.start()
-    wait_until(lambda: reading() == before, "the calculator to come back")
-    tap(rig, 400, 180, lambda: reading() != before)
+    before = wait_until(digits, "the calculator to come back")
+    tap(rig, 400, 180, lambda: digits() > before)
 
 
 FBDEV_PROGRAM = """

@@ -2,6 +2,7 @@
 
 #include "clients/libeved/media/failure.hpp"
 #include "daemon/base/geometry.hpp"
+#include "protocol/c_exceptions.hpp"
 #include "protocol/c_handle.hpp"
 #include "protocol/whole_file.hpp"
 
@@ -38,6 +39,14 @@ Picture decode_png(ByteView file, const SizeCheck& check_size)
     std::array<char, JMSG_LENGTH_MAX> message{};
     decoder->err->format_message(decoder, message.data());
     fail(EVED_ERROR_INVALID, "the JPEG cannot be read ({}); save it again, in RGB", message.data());
+}
+
+// libjpeg only warns of that, and fills the rest in with grey.
+void fail_if_cut_short(j_common_ptr decoder, int level)
+{
+    if (level < 0 && (decoder->err->msg_code == JWRN_JPEG_EOF || decoder->err->msg_code == JWRN_HIT_MARKER)) {
+        fail_jpeg(decoder);
+    }
 }
 
 // 1 to 8, from the first directory of an APP1 marker's TIFF data.
@@ -97,17 +106,15 @@ Decoded decode_jpeg(ByteView file, const SizeCheck& check_size)
     jpeg_error_mgr errors{};
     jpeg_decompress_struct decoder{};
     decoder.err = jpeg_std_error(&errors);
-    errors.error_exit = fail_jpeg;
-    errors.emit_message = [](j_common_ptr source, int level) {
-        if (level < 0 && (source->err->msg_code == JWRN_JPEG_EOF || source->err->msg_code == JWRN_HIT_MARKER)) {
-            fail_jpeg(source);
-        }
-    };
-    jpeg_create_decompress(&decoder);
+    errors.error_exit = c_callback<fail_jpeg>;
+    errors.emit_message = c_callback<fail_if_cut_short>;
+    call_c([&] { jpeg_create_decompress(&decoder); });
     const CHandle<jpeg_decompress_struct, jpeg_destroy_decompress> destroy_decoder(&decoder);
-    jpeg_mem_src(&decoder, file.data(), file.size());
-    jpeg_save_markers(&decoder, JPEG_APP0 + 1, 0xffff);
-    jpeg_read_header(&decoder, TRUE);
+    call_c([&] {
+        jpeg_mem_src(&decoder, file.data(), file.size());
+        jpeg_save_markers(&decoder, JPEG_APP0 + 1, 0xffff);
+        jpeg_read_header(&decoder, TRUE);
+    });
     const auto* exif = decoder.marker_list;
     const unsigned orientation = exif ? exif_orientation({exif->data, exif->data_length}) : 1;
     const Orientation turn = turn_for(orientation);
@@ -116,16 +123,16 @@ Decoded decode_jpeg(ByteView file, const SizeCheck& check_size)
     check_size(size.width, size.height);
     Picture image = Picture::blank(decoder.image_width, decoder.image_height);
     decoder.out_color_space = JCS_EXT_BGRA;
-    jpeg_start_decompress(&decoder);
+    call_c([&] { jpeg_start_decompress(&decoder); });
     while (decoder.output_scanline < decoder.output_height) {
         auto* row = reinterpret_cast<JSAMPROW>(&image.pixels[decoder.output_scanline * image.width]);
-        jpeg_read_scanlines(&decoder, &row, 1);
+        call_c([&] { jpeg_read_scanlines(&decoder, &row, 1); });
     }
     if (orientation != 1) {
         return {turned(image, turn), {}};
     }
     // Some cameras append a video.
-    jpeg_finish_decompress(&decoder);
+    call_c([&] { jpeg_finish_decompress(&decoder); });
     return {std::move(image), file.first(file.size() - decoder.src->bytes_in_buffer)};
 }
 
