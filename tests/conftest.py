@@ -1,16 +1,13 @@
 import os
-import re
 import shutil
 import tempfile
 from pathlib import Path
 
 import pytest
 
-from support.paths import EMULATED, ROOT
+from support.paths import ROOT
 
 pytest.register_assert_rewrite("support.evesim", "support.rig")
-collect_ignore = [f"e2e/{path.name}" for path in sorted(ROOT.glob("tests/e2e/test_*.py")) if EMULATED
-                  and re.search(r"^from support\.(media|python_package) ", path.read_text(), re.MULTILINE)]
 
 
 @pytest.fixture(scope="session")
@@ -31,8 +28,3 @@ def directory():
     path = Path(tempfile.mkdtemp(prefix="eved-"))
     yield path
     shutil.rmtree(path)
-
-
-def pytest_report_header():
-    if EMULATED:
-        return f"{EMULATED} under qemu-user, without {', '.join(collect_ignore)}: this Python cannot load that libeved"

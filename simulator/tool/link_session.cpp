@@ -92,7 +92,7 @@ private:
     {
         const auto request = load<sim_link::Request>(contents_of(received_));
         const std::size_t size = sizeof request + request.payload_bytes;
-        if (received_.size() < size) {
+        if (request.payload_bytes > sim_link::max_payload || received_.size() < size) {
             request.payload_bytes > sim_link::max_payload ? drop("sent a request of more than 1 MiB") : read_more();
             return;
         }

@@ -4,7 +4,8 @@ import re
 import subprocess
 from xml.etree import ElementTree
 
-from support.paths import BUILD, ROOT, native_only
+from support.paths import BUILD, ROOT
+from support.python_package import eved
 from support.rig import BT817, EVECTL, EVED
 
 SURFACE = ROOT / "tests/public_surface.txt"
@@ -41,7 +42,6 @@ def command_names(program, *words):
 
 
 def python_names():
-    from support.python_package import eved
     for name in sorted(eved.__all__):
         item = getattr(eved, name)
         members = {f"{name}.{key}": value for key, value in vars(item).items() if not key.startswith("_")}
@@ -64,7 +64,6 @@ def surface():
     return [*c_names(), *dbus_names(), *commands, *python_names(), *setting_names()]
 
 
-@native_only
 def test_the_public_surface_only_grows():
     promised, present = set(SURFACE.read_text().splitlines()), set(surface())
     assert promised - present == set(), "programs count on these; put them back"

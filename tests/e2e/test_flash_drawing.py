@@ -58,8 +58,8 @@ def test_a_bitmap_is_drawn_straight_from_flash_and_follows_a_write(start_on_both
     client.show(draw_astc(client.frame(), BITMAP + 64))
     rig.wait_for_pixel(27, 27, GREEN)
     assert rig.status()["layers"][0]["ram_bytes"] == 0
-    client.request(FLASH_WRITE, struct.pack("<2I", BITMAP + 64, 0) + astc(BLUE))
     frames = rig.status()["counters"]["frames"]
+    client.request(FLASH_WRITE, struct.pack("<2I", BITMAP + 64, 0) + astc(BLUE))
     wait_until(lambda: rig.status()["counters"]["frames"] > frames, "the cache to be cleared")
     rig.wait_for_pixel(27, 27, BLUE)
 

@@ -2,14 +2,19 @@
 import ctypes
 import sys
 
-from support.paths import BUILD, ROOT
+import pytest
+
+from support.paths import BUILD, EMULATED, ROOT
 
 PACKAGE = ROOT / "clients" / "python"
 ENVIRONMENT = {"PYTHONPATH": str(PACKAGE), "LD_LIBRARY_PATH": str(BUILD / "clients" / "libeved"),
                "PYTHONDONTWRITEBYTECODE": "1", "PYTHONUNBUFFERED": "1"}
 
-# The package asks for them by name, and then gets these.
-LIBEVED = ctypes.CDLL(f"{ENVIRONMENT['LD_LIBRARY_PATH']}/libeved.so.1")
-LIBEVED_MEDIA = ctypes.CDLL(f"{ENVIRONMENT['LD_LIBRARY_PATH']}/libeved-media.so.1")
 sys.path.insert(0, str(PACKAGE))
-import eved  # noqa: E402, F401
+import eved  # noqa: E402
+
+if EMULATED:
+    eved._library.load = eved._media.load = lambda *_: pytest.skip(f"this Python cannot load a libeved for {EMULATED}")
+else:
+    # The package asks for them by name, and then gets these.
+    LOADED = [ctypes.CDLL(f"{ENVIRONMENT['LD_LIBRARY_PATH']}/{name}.so.1") for name in ("libeved", "libeved-media")]

@@ -1,8 +1,10 @@
 """An EVE driver that believes the chip is its own. Its bus is tests/programs/spidev_host.c under evectl run."""
+import re
 import struct
 import subprocess
 
 from support.commands import Stream, tables
+from support.paths import EMULATED
 from support.rig import CLIENTS, EVECTL
 from support.waiting import wait_until
 
@@ -27,7 +29,9 @@ class SpidevProgram:
         self.pointer = 0
 
     def errors(self):
-        return self.errors_file.read_text()
+        text = self.errors_file.read_text()
+        # Under qemu-user the shell that starts the program cannot take its library.
+        return re.sub(r"ERROR: ld\.so: .*\n", "", text) if EMULATED else text
 
     def ask(self, request):
         self.process.stdin.write(request + "\n")
