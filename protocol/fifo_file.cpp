@@ -26,7 +26,11 @@ std::optional<std::uint32_t> parse_word(std::string_view text)
 
 std::vector<FifoLine> read_fifo_file(const std::string& path)
 {
-    return parse_fifo_lines(path, read_lines(path, max_file_bytes));
+    std::vector<FifoLine> lines = parse_fifo_lines(path, read_lines(path, max_file_bytes));
+    if (lines.empty()) {
+        throw std::runtime_error(fmt::format("{} has no commands; a .fifo file has 32-bit words in hex", path));
+    }
+    return lines;
 }
 
 std::vector<FifoLine> parse_fifo_lines(const std::string& name, const std::vector<std::string>& lines)

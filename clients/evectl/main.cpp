@@ -3,7 +3,7 @@
 #include "clients/evectl/layer_flags.hpp"
 #include "clients/evectl/picture_commands.hpp"
 #include "clients/run/run_command.hpp"
-#include "protocol/plain_help.hpp"
+#include "protocol/command_line.hpp"
 #include "protocol/text_file.hpp"
 
 #include <CLI/CLI.hpp>
@@ -118,7 +118,11 @@ int run(int argc, char** argv)
     add_device_commands(app);
     add_run_command(app);
 
-    CLI11_PARSE(app, mirrors_program ? static_cast<int>(dashes - words.begin()) : argc, argv);
+    try {
+        app.parse(mirrors_program ? static_cast<int>(dashes - words.begin()) : argc, argv);
+    } catch (const CLI::ParseError& error) {
+        return eve::report_usage(app, error);
+    }
     return 0;
 }
 

@@ -3,7 +3,7 @@
 #include "daemon/server/server.hpp"
 #include "daemon/service/service_manager.hpp"
 #include "daemon/service/unconfigured.hpp"
-#include "protocol/plain_help.hpp"
+#include "protocol/command_line.hpp"
 
 #include <CLI/CLI.hpp>
 #include <csignal>
@@ -159,7 +159,11 @@ int run(int argc, char** argv)
         ->type_name("NAME");
     app.add_flag("--check", check_only, "Check the configuration and exit");
     app.set_version_flag("--version", "eved " EVED_VERSION);
-    CLI11_PARSE(app, argc, argv);
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+        return eve::report_usage(app, error);
+    }
 
     if (check_only) {
         const Config config = load_config(sources);

@@ -1,5 +1,5 @@
+#include "protocol/command_line.hpp"
 #include "protocol/fifo_file.hpp"
-#include "protocol/plain_help.hpp"
 #include "protocol/png_file.hpp"
 #include "protocol/text_file.hpp"
 #include "simulator/coprocessor/coprocessor.hpp"
@@ -169,7 +169,7 @@ int run(int argc, char** argv)
     try {
         app.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
-        return app.exit(error) == 0 ? 0 : 2;
+        return eve::report_usage(app, error);
     }
 
     if (play_command->parsed()) {

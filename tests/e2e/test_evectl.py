@@ -94,3 +94,12 @@ def test_backlight_and_power(rig):
 def test_without_a_daemon(host, command):
     result = host.evectl(command)
     assert result.returncode == 1 and "start eved" in result.stderr
+
+
+@pytest.mark.parametrize("words, cause", [
+    ([], "Subcommands:"), (["statu"], '"statu" is no command'), (["flash", "wipe"], '"wipe" is no command'),
+    (["screenshot"], "FILE is required"), (["show", "--fit", "snug", "a.png"], "snug"),
+])
+def test_a_bad_command_line_has_status_2(host, words, cause):
+    result = host.evectl(*words)
+    assert (result.returncode, result.stdout) == (2, "") and cause in result.stderr

@@ -257,7 +257,7 @@ def test_what_cannot_run_gets_a_reason(rig):
     text.touch()
     for arguments, status, reason in [(["--", static], 1, "statically linked"), (["--", text], 126, "denied"),
                                       (["--", "no-such-program"], 127, "there is no program"),
-                                      (["--chip-select", "x", "--", "true"], 105, "neither a line's number")]:
+                                      (["--chip-select", "x", "--", "true"], 2, "neither a line's number")]:
         result = rig.evectl("run", *arguments)
         assert result.returncode == status and reason in result.stderr
     rig.env["EVED_SOCKET"] += ".absent"

@@ -45,16 +45,18 @@ def test_play_says_what_went_wrong(directory, second_line, arguments, status, me
 
 @pytest.mark.parametrize("arguments, message", [
     ("play missing.fifo --chip ft813", "missing.fifo"),
-    ("play empty --chip ft999", '"ft999" is none of ft800 ft801'),
-    ("play empty --chip ft800 --size 800x480", "give a --size from 1x1 to 512x512"),
-    ("play empty --chip ft800 --size big", "is not like 800x480"),
-    ("play empty --chip ft813 --flash flash", "has no flash port"),
-    ("play empty --chip ft813 --wav no/such.wav", "cannot write no/such.wav"),
+    ("play empty --chip ft813", "has no commands"),
+    ("play scene --chip ft999", '"ft999" is none of ft800 ft801'),
+    ("play scene --chip ft800 --size 800x480", "give a --size from 1x1 to 512x512"),
+    ("play scene --chip ft800 --size big", "is not like 800x480"),
+    ("play scene --chip ft813 --flash flash", "has no flash port"),
+    ("play scene --chip ft813 --wav no/such.wav", "cannot write no/such.wav"),
     ("serve --chip ft813 --socket no/such", "a folder that exists"),
     ("serve --chip ft813 --socket empty", "unused path"),
     ("grab --socket nobody --png out.png", "is `evesim serve` running there?")])
 def test_bad_arguments_get_a_reason(directory, arguments, message):
     (directory / "empty").touch()
+    (directory / "scene").write_text("ffffff00\n")
     refused = evesim(*arguments.split(), cwd=directory)
     assert (refused.returncode in (1, 2), message in refused.stderr) == (True, True), refused.stderr
     assert (directory / "empty").exists()

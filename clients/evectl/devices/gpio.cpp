@@ -16,13 +16,11 @@ void gpio(std::optional<int> pin, const std::optional<std::string>& mode)
     } else if (pin) {
         fmt::print("{}\n", level(*pin));
     }
-    for (int number = 0; !pin; ++number) {
+    const int count = connection.display().generation == 1 ? 2 : 4;
+    for (int number = 0; !pin && number < count; ++number) {
         try {
             fmt::print("GPIO {} is {}\n", number, level(number));
         } catch (const eved::Error& error) {
-            if (error.code() == EVED_ERROR_UNSUPPORTED) {
-                return;
-            }
             if (error.code() != EVED_ERROR_DENIED) {
                 throw;
             }
