@@ -1,9 +1,7 @@
-import json
-import subprocess
 
 import pytest
 
-from support.rig import BLUE, GREEN, NAME, RED
+from support.rig import BLUE, GREEN, RED
 from support.waiting import wait_until
 
 
@@ -103,12 +101,11 @@ def test_properties_describe_the_display(rig):
 
 
 def test_changes_are_signalled(rig):
-    monitor = rig.spawn("busctl", "--user", "--json=short", "monitor", f"--match=type=signal,sender={NAME}",
-                        stderr=subprocess.STDOUT)
-    assert "Monitoring" in monitor.stdout.readline()
+    signals = rig.watch_signals("PropertiesChanged")
     rig.set_brightness(7)
     rig.set_power("blank")
-    changes = [json.loads(monitor.stdout.readline())["payload"]["data"][:2] for _ in range(3)]
+    wait_until(lambda: len(signals()) >= 3, "three signals")
+    changes = [arguments[:2] for arguments in signals()[:3]]
     assert changes == [["org.eved.Backlight1", {"Brightness": {"type": "u", "data": 7}}],
                        ["org.eved.Backlight1", {"EffectiveBrightness": {"type": "u", "data": 7}}],
                        ["org.eved.Power1", {"State": {"type": "s", "data": "blank"}}]]

@@ -1,5 +1,4 @@
 """The synthesizer and the sample player."""
-import json
 import struct
 import subprocess
 
@@ -8,7 +7,7 @@ import pytest
 import soundfile
 
 from support.pixels import Canvas, static
-from support.rig import BT815, BT817, EVECTL, FT800, FT800_I2C, FT813, GREEN, NAME
+from support.rig import BT815, BT817, EVECTL, FT800, FT800_I2C, FT813, GREEN
 from support.scenes import noise_frame
 from support.sound import (ADPCM, FIRST, LAST, LOOP, ULAW, WAV_RATE, effect_ending, never_silent, pitch, play_effect,
                            recorded, samples_ending, send_samples, tone)
@@ -67,16 +66,12 @@ def test_the_newest_effect_wins_and_a_tone_stops_with_its_client(rig):
 
 
 def test_a_service_beeps_over_dbus(rig):
-    monitor = rig.spawn("busctl", "--user", "--json=short", "monitor", NAME, stderr=subprocess.PIPE)
-    monitor.stderr.readline()
+    endings = rig.watch_signals("EffectEnded")
     rig.busctl("call", "Audio1", "PlayEffect", "suuu", "sine", 69, 100, 150).check_returncode()
-    messages = (json.loads(line) for line in monitor.stdout)
-    assert next(message for message in messages
-                if message.get("member") == "EffectEnded")["payload"]["data"] == ["sine", "finished"]
+    assert wait_until(endings, "the beep's end") == [["sine", "finished"]]
     wait_until(lambda: sounds(rig) == [69 << 8 | 2, SILENCE], "the beep")
     rig.busctl("call", "Audio1", "PlayEffect", "suuu", "alarm", 0, 100, 0).check_returncode()
-    assert next(message for message in messages
-                if message.get("member") == "EffectEnded")["payload"]["data"] == ["alarm", "stopped"]
+    assert wait_until(lambda: endings()[1:], "the alarm's end") == [["alarm", "stopped"]]
     assert "no effect" in rig.busctl("call", "Audio1", "PlayEffect", "suuu", "kazoo", 0, 100, 0).stderr
 
 
@@ -185,7 +180,8 @@ def test_the_newest_samples_win_and_a_loop_stops_with_its_client(listen):
     wait_until(lambda: len(rig.heard()) > 30000, "the loop")
     second.close()
     wait_until(lambda: rig.sim.register("PLAYBACK_PLAY") == 0, "silence")
-    assert numpy.array_equal(heard := rig.heard(), numpy.resize([256, 512, 768], len(heard)))
+    heard = rig.heard()
+    assert numpy.array_equal(heard, numpy.resize([256, 512, 768], len(heard)))
 
 
 @pytest.mark.parametrize("upset", ["fault", "brownout"])

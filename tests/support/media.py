@@ -1,4 +1,5 @@
 """Layers with fonts and images, through the Python package."""
+import glob
 import io
 
 import pytest
@@ -8,7 +9,8 @@ from support.rig import BT815, EVECTL, FT800, FT813
 from support.waiting import wait_until
 
 DEJAVU = "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"
-CANTARELL = "/usr/share/fonts/opentype/cantarell/Cantarell-Regular.otf"
+# Debian 13 has only the variable font.
+CANTARELL = max(glob.glob("/usr/share/fonts/opentype/cantarell/Cantarell-[RV]*.otf"))
 ROBOTO = "/usr/share/fonts/truetype/roboto/unhinted/RobotoTTF/Roboto-Regular.ttf"
 CJK = "/usr/share/fonts/truetype/wqy/wqy-microhei.ttc"
 

@@ -114,6 +114,16 @@ class Host(ExitStack):
     def busctl(self, verb, interface, *arguments):
         return self.run("busctl", "--user", "--json=short", verb, NAME, OBJECT, f"org.eved.{interface}", *arguments)
 
+    def watch_signals(self, member):
+        """Returns a function that gives the arguments of each such signal from now on."""
+        file = self.directory / f"{member}.json"
+        self.spawn("busctl", "--user", "--json=short", "monitor", f"--match=type=signal,path={OBJECT}",
+                   stdout=self.enter_context(file.open("w")))
+        wait_until(lambda: self.run("busctl", "--user", "emit", OBJECT, "org.eved.Test", "Ping") and file.read_text(),
+                   "the monitor")
+        return lambda: [message["payload"]["data"] for message in map(json.loads, file.read_text().split("\n")[:-1])
+                        if message["member"] == member]
+
     def property(self, interface, name):
         return json.loads(self.busctl("get-property", interface, name).stdout)["data"]
 
