@@ -33,17 +33,20 @@ evesim_page = configure_file(
 )
 
 # Optimizing Beast, CLI11 and the JSON library would double the build time, and none of them is on a hot path.
-evesim_tool = static_library(
-  'tool',
-  'tool/control.cpp',
-  'tool/link_session.cpp',
-  'tool/main.cpp',
-  'tool/server.cpp',
-  'tool/web_session.cpp',
-  evesim_page,
-  override_options: ['optimization=0'],
-  dependencies: [evesim_deps, boost_dep, cli11_dep, json_dep, threads_dep],
-)
+# Compiled together they would take more memory than a small Pi has.
+evesim_tool = []
+foreach name, sources : {
+  'command-line': ['tool/control.cpp', 'tool/main.cpp'],
+  'server': ['tool/link_session.cpp', 'tool/server.cpp'],
+  'web': ['tool/web_session.cpp', evesim_page],
+}
+  evesim_tool += static_library(
+    name,
+    sources,
+    override_options: ['optimization=0'],
+    dependencies: [evesim_deps, boost_dep, cli11_dep, json_dep, threads_dep],
+  )
+endforeach
 
 evesim_chip = static_library(
   'chip',

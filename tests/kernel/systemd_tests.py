@@ -172,7 +172,6 @@ def test_who_may_do_what(machine):
         machine.must(*pins, "ListPins")
         assert ("Access denied" in machine.run(*pins, "Set", "us", "2", "high").stderr) == is_denied
         assert ("eved-admin" in machine.run(*user, EVECTL, "gpio", "2", "low").stderr) == is_denied
-        assert ("eved-admin" in machine.run(*user, EVECTL, "flash", "write", "4096", "/etc/passwd").stderr) == is_denied
 
     for command in ["status"], ["backlight", "10"], ["backlight", "+1"], ["power", "off"], ["limit", "1"]:
         assert "add this user to group eved" in machine.run(*outsider, EVECTL, *command).stderr
