@@ -211,7 +211,7 @@ def test_a_clients_name_stays_text(rig):
 
 
 @pytest.mark.skipif(os.geteuid() != 0, reason="needs root, to connect as another user")
-def test_screenshots_and_high_layers_need_rights(rig):
+def test_screenshots_high_layers_flash_and_pins_need_rights(rig):
     for path in (rig.directory.parent, rig.directory, rig.socket):
         path.chmod(0o777)
     os.seteuid(65534)
@@ -219,7 +219,9 @@ def test_screenshots_and_high_layers_need_rights(rig):
         nobody = rig.client(z=999)
     finally:
         os.seteuid(0)
-    for request in (lambda: nobody.request(wire.SCREENSHOT), lambda: nobody.configure(z=1000)):
+    for request in (lambda: nobody.request(wire.SCREENSHOT), lambda: nobody.configure(z=1000),
+                    lambda: nobody.request(wire.FLASH_WRITE, struct.pack("<3I", 4096, 0, 0)),
+                    lambda: nobody.request(wire.GPIO, struct.pack("<2I", 1, 2))):
         with pytest.raises(Refused, match="eved-admin") as refusal:
             request()
         assert refusal.value.error == "denied"
