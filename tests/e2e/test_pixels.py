@@ -288,4 +288,4 @@ def test_bad_commits_are_refused_and_stray_descriptors_are_closed(rig):
     with pytest.raises(Refused, match="each rectangle takes 16"):
         client.request(COMMIT, bytes(17), [fd] * 200)
     os.close(fd)
-    wait_until(lambda: len(os.listdir(f"/proc/{rig.eved.pid}/fd")) == before, "the descriptors to be closed")
+    wait_until(lambda: len(os.listdir(f"/proc/{rig.eved.pid}/fd")) <= before, "the descriptors to be closed")

@@ -148,7 +148,10 @@ def test_five_fingers_reach_evdev_and_libinput(directory):
         # All five close in on the middle, and move up.
         for finger in range(5):
             rig.sim.touch(112 + 144 * finger, 216, finger)
-            report = dict(next_report(device))
+            report = {}
+            # The fifth finger's x and y are in two registers, so a move can come as two.
+            while not {ecodes.ABS_MT_POSITION_X, ecodes.ABS_MT_POSITION_Y} <= report.keys():
+                report.update(next_report(device))
             assert (report[ecodes.ABS_MT_SLOT], report[ecodes.ABS_MT_POSITION_Y]) == (finger, 216)
             motion = next(line for line in libinput.stdout if "TOUCH_MOTION" in line)
             assert re.search(rf"{finger} \({finger}\) +{14 + 18 * finger}\.00/45\.00", motion), motion
