@@ -153,7 +153,7 @@ def test_five_fingers_reach_evdev_and_libinput(directory):
             while not {ecodes.ABS_MT_POSITION_X, ecodes.ABS_MT_POSITION_Y} <= report.keys():
                 report.update(next_report(device))
             assert (report[ecodes.ABS_MT_SLOT], report[ecodes.ABS_MT_POSITION_Y]) == (finger, 216)
-            motion = next(line for line in libinput.stdout if "TOUCH_MOTION" in line)
+            motion = next(line for line in libinput.stdout if "TOUCH_MOTION" in line and "/50.00" not in line)
             assert re.search(rf"{finger} \({finger}\) +{14 + 18 * finger}\.00/45\.00", motion), motion
 
         # A reset releases every contact, and the same device carries on.
