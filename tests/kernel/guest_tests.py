@@ -150,7 +150,7 @@ def test_five_fingers_reach_evdev_and_libinput(directory):
             rig.sim.touch(112 + 144 * finger, 216, finger)
             report = {}
             # The fifth finger's x and y are in two registers, so a move can come as two.
-            while not {ecodes.ABS_MT_POSITION_X, ecodes.ABS_MT_POSITION_Y} <= report.keys():
+            while ecodes.ABS_MT_POSITION_Y not in report:
                 report.update(next_report(device))
             assert (report[ecodes.ABS_MT_SLOT], report[ecodes.ABS_MT_POSITION_Y]) == (finger, 216)
             motion = next(line for line in libinput.stdout if "TOUCH_MOTION" in line and "/50.00" not in line)
