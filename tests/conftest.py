@@ -5,9 +5,17 @@ from pathlib import Path
 
 import pytest
 
-from support.paths import ROOT
+from support.paths import BUILD, EMULATED, OTHER_ARCHITECTURE, ROOT
 
 pytest.register_assert_rewrite("support.evesim", "support.rig")
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Lists the tests that ./run test-arm runs next."""
+    if EMULATED:
+        skipped = terminalreporter.stats.get("skipped", [])
+        (BUILD / "left-over-tests").write_text(
+            "".join(f"{report.nodeid}\n" for report in skipped if OTHER_ARCHITECTURE in report.longrepr[2]))
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,7 @@ from PIL import Image
 from support.docs import blocks, examples_in
 from support.evesim import EVESIM, Evesim
 from support.flash import blob
-from support.paths import ROOT, native_only
+from support.paths import ROOT, same_architecture
 from support.python_package import ENVIRONMENT
 from support.rig import BT817, EVECTL, EVED, RED, Host
 from support.sound import tone
@@ -90,7 +90,7 @@ def check_mistake(rig, program):
 
 
 @pytest.mark.parametrize("source", examples("README.md", "python") + examples("python.md", "python"), ids=layer_name)
-@native_only
+@same_architecture
 def test_python(rig, source):
     Image.new("RGB", (20, 20), RED).save(rig.directory / "logo.png")
     program = rig.spawn(sys.executable, "-c", source, env={**rig.env, **ENVIRONMENT}, cwd=rig.directory,
@@ -108,7 +108,7 @@ def test_cpp_is_taken_from_an_example_that_is_run(source):
 
 
 @pytest.mark.parametrize("words", command_lines("existing-programs.md"), ids=" ".join)
-@native_only
+@same_architecture
 def test_evectl_run(rig, words):
     (rig.directory / "my-program").write_text(f"#!/bin/sh\necho t 30200000 1 | {SPIDEV_HOST} split v2\n")
     (rig.directory / "my-program").chmod(0o755)
@@ -130,7 +130,7 @@ def test_sound_video_flash_and_pins(start, directory, script):
     assert result.returncode == 0 and result.stdout, result.stderr
 
 
-@native_only
+@same_architecture
 def test_a_pixel_layer_in_cpp(rig, sources=examples("pixels.md", "cpp")):
     libraries = ENVIRONMENT["LD_LIBRARY_PATH"]
     subprocess.run(["g++", "-x", "c++", "-", "-o", rig.directory / "gradient", "-I", ROOT / "clients/libeved", "-I",

@@ -9,7 +9,7 @@ from PIL import Image
 
 from support.docs import examples_in
 from support.media import CJK
-from support.paths import BUILD, ROOT, native_only
+from support.paths import BUILD, ROOT, same_architecture
 from support.python_package import ENVIRONMENT, eved
 from support.rig import EVECTL, EXAMPLES, RED
 from support.waiting import wait_until
@@ -55,14 +55,14 @@ def test_the_cpp_example(rig):
 
 
 @pytest.mark.parametrize("source", examples("python"), ids=lambda source: "python")
-@native_only
+@same_architecture
 def test_the_python_example(rig, source):
     rig.spawn(sys.executable, "-c", source, env={**rig.env, **ENVIRONMENT}, cwd=rig.directory)
     check_shows_and_restores(rig, (20, 20))
 
 
 @pytest.mark.parametrize("source", examples("c"), ids=lambda source: "c")
-@native_only
+@same_architecture
 def test_the_c_example(rig, source):
     program = rig.directory / "example"
     subprocess.run(["cc", "-std=c99", "-pedantic", "-Wall", "-Werror", "-xc", "-", "-o", program, "-I", SOURCES, "-I",

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image, ImageOps
 
 from support.docs import examples_in
-from support.paths import native_only
+from support.paths import same_architecture
 from support.pixels import in_565, landscape, packed, psnr, static, text_page
 from support.qt import qt_example
 from support.rig import BLACK, BLUE, EVECTL, GREEN, RED, assert_same_picture
@@ -128,7 +128,7 @@ def test_the_docs_recipe_for_x11_and_sdl(rig):
     tap(rig, 300, 200, lambda: rig.pixel(400, 240) == BLUE)
 
 
-@native_only
+@same_architecture
 def test_the_docs_lines_for_pictures_and_programs(rig):
     Image.new("RGB", (1600, 960), BLUE).save(rig.directory / "photo.jpg")
     Image.new("RGB", (20, 20), RED).save(rig.directory / "logo.png")
@@ -139,7 +139,7 @@ def test_the_docs_lines_for_pictures_and_programs(rig):
     assert [layer["content"] for layer in rig.status()["layers"]] == ["pixels"] * 3
 
 
-@native_only
+@same_architecture
 def test_a_stock_qt_program_shows_in_its_rectangle_and_takes_taps_after_a_restart_of_eved(rig):
     start_evectl(rig, "mirror", "--rect", "400x400+300+40", "--", qt_example("widgets/calculator"),
                  env={**rig.env, "XDG_RUNTIME_DIR": str(rig.directory)})
@@ -189,7 +189,7 @@ sys.exit(int(input()))
 """
 
 
-@native_only
+@same_architecture
 def test_a_program_can_change_depth_flip_pages_and_read_touches(rig):
     mirror = rig.spawn(EVECTL, "mirror", "--rect", "200x100+100+50", "--", sys.executable, "-c", FBDEV_PROGRAM,
                        "--z", "a,b", "[c]", stdin=subprocess.PIPE)
@@ -201,7 +201,7 @@ def test_a_program_can_change_depth_flip_pages_and_read_touches(rig):
     assert mirror.returncode == 7
 
 
-@native_only
+@same_architecture
 def test_a_signal_reaches_the_program_and_ends_evectl_alike(rig):
     mirror = start_evectl(rig, "mirror", "--", "cat", stdin=subprocess.PIPE)
     os.kill(mirror.pid, signal.SIGUSR1)

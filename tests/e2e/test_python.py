@@ -17,7 +17,7 @@ import pytest
 from PIL import Image
 
 from support.commands import COMMANDS, WORDS, Stream, tables
-from support.paths import BUILD, ROOT, native_only
+from support.paths import BUILD, ROOT, same_architecture
 from support.python_package import ENVIRONMENT, PACKAGE, eved
 from support.rig import BLUE, BT817, FT800, FT813, GREEN, RED, assert_same_picture, picture
 from support.scenes import noise
@@ -201,7 +201,7 @@ def test_threads_draw_while_another_waits_for_events(rig, layer):
     assert not listener.is_alive()
 
 
-@native_only
+@same_architecture
 def test_ctrl_c_ends_a_wait(rig):
     program = rig.spawn(sys.executable, "-c", "import eved\nlayer = eved.Layer()\nprint()\nlist(layer)",
                         env={**rig.env, **ENVIRONMENT}, stderr=subprocess.PIPE,
@@ -293,7 +293,7 @@ def test_pins_and_flash(start, directory):
             layer.write_flash(0, b"x")
 
 
-@native_only
+@same_architecture
 def test_pip_installs_it_from_the_checkout(rig):
     """Offline, so with the system's setuptools."""
     shutil.copytree(PACKAGE, rig.directory / "clients/python")

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from support.commands import Stream
-from support.paths import BUILD, ROOT, native_only
+from support.paths import BUILD, ROOT, native_only, same_architecture
 from support.rig import BLACK, BLUE, CLIENTS, EVECTL, EXAMPLES, GREEN, RED, assert_same_picture
 from support.scenes import noise_frame
 from support.spidev_program import ACTIVE, SPIDEV_HOST, SpidevProgram
@@ -79,7 +79,7 @@ def test_a_line_that_rises_during_standby_is_no_reset(rig):
     assert program["HCYCLE"] == 408
 
 
-@native_only
+@same_architecture
 def test_an_led_is_not_taken_for_chip_select(rig):
     assert run_python(rig, """if True:
         import periphery
@@ -91,7 +91,7 @@ def test_an_led_is_not_taken_for_chip_select(rig):
         print(spi.transfer([0x30, 0x20, 0, 0, 0])[4])""").stdout == "124\n"
 
 
-@native_only
+@same_architecture
 def test_python_spidev_and_libgpiod(rig):
     assert run_python(rig, """if True:
         import ctypes.util, spidev
@@ -103,7 +103,7 @@ def test_python_spidev_and_libgpiod(rig):
         print(spi.xfer2([0, 0, 1, 0, 0, 0])[4:], spi.max_speed_hz)""").stdout == "True\n[7, 8] 8000000\n"
 
 
-@native_only
+@same_architecture
 def test_commands_run_while_the_chip_is_still_selected(rig):
     frame = Stream().CMD_DLSTART().fill(GREEN).end().data
     rig.spawn(EVECTL, "run", "--", sys.executable, "-c", f"""if True:
@@ -115,7 +115,7 @@ def test_commands_run_while_the_chip_is_still_selected(rig):
     rig.wait_for_pixel(0, 0, GREEN)
 
 
-@native_only
+@same_architecture
 def test_threads_and_children_share_a_descriptor(rig):
     run_python(rig, """if True:
         import concurrent.futures, os, spidev
@@ -133,7 +133,7 @@ def test_threads_and_children_share_a_descriptor(rig):
 
 @pytest.mark.skipif(Path("/dev/gpiochip0").exists() or Path("/dev/spidev0.1").exists(),
                     reason="would reach this machine's own devices")
-@native_only
+@same_architecture
 def test_other_devices_are_left_to_the_kernel(rig):
     source = """if True:
         import periphery
@@ -149,7 +149,7 @@ def test_other_devices_are_left_to_the_kernel(rig):
         "ok", "2", "ok", "19"]
 
 
-@native_only
+@same_architecture
 def test_it_says_when_it_may_be_simulating_too_much(rig):
     errors = run_python(rig, """if True:
         import mmap, os, periphery
@@ -201,7 +201,7 @@ def test_busy_polling_does_not_keep_a_core_busy(rig):
     assert program.answer() == "02000100"
 
 
-@native_only
+@same_architecture
 def test_arguments_and_exit_status_pass_through(rig):
     arguments = ["status", "--z", "[a,b]", "", "--", "%%", "a b", "--help"]
     result = rig.evectl("run", "--z", "3", "--", "sh", "-c", 'printf "<%s>" "$@"; exit 42', "sh", *arguments)
@@ -209,7 +209,7 @@ def test_arguments_and_exit_status_pass_through(rig):
     wait_until(lambda: not keepers(rig), "the keeper to end")
 
 
-@native_only
+@same_architecture
 def test_signals_are_the_programs_own(rig):
     program = SpidevProgram(rig).boot()
     program.show(program.frame().fill(RED))
@@ -226,7 +226,7 @@ def test_signals_are_the_programs_own(rig):
     assert (shell.stdout.readline(), shell.wait(30)) == ("7c\n", 3)
 
 
-@native_only
+@same_architecture
 def test_the_chip_lasts_through_a_script_and_into_the_background(rig):
     script = f'echo t 80000005 0 | {SPIDEV_HOST} plain v1 >/dev/null; exec 7<&0; {SPIDEV_HOST} "$@" <&7 & read l <$0'
     os.mkfifo(rig.directory / "go")
@@ -250,7 +250,7 @@ def test_a_program_can_be_killed_while_eved_is_away(rig):
     rig.start()
 
 
-@native_only
+@same_architecture
 def test_what_cannot_run_gets_a_reason(rig):
     static, text = rig.directory / "static", rig.directory / "text"
     subprocess.run(["cc", "-static", SOURCE, "-o", static], check=True)

@@ -11,4 +11,6 @@ SANITIZED = os.environ.get("EVED_SANITIZED")
 # The architecture, if the build's programs run under qemu-user.
 EMULATED = os.environ.get("EVED_EMULATED")
 
-native_only = pytest.mark.skipif(bool(EMULATED), reason="mixes this machine's programs with the build's libraries")
+OTHER_ARCHITECTURE = "left for a root of the build's architecture, as it loads the libraries into other programs"
+same_architecture = pytest.mark.skipif(bool(EMULATED), reason=OTHER_ARCHITECTURE)
+native_only = pytest.mark.skipif(bool(EMULATED), reason="uses an installed copy with this machine's programs")

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from support.paths import BUILD, EMULATED, ROOT
+from support.paths import BUILD, EMULATED, OTHER_ARCHITECTURE, ROOT
 
 PACKAGE = ROOT / "clients" / "python"
 ENVIRONMENT = {"PYTHONPATH": str(PACKAGE), "LD_LIBRARY_PATH": str(BUILD / "clients" / "libeved"),
@@ -14,7 +14,7 @@ sys.path.insert(0, str(PACKAGE))
 import eved  # noqa: E402
 
 if EMULATED:
-    eved._library.load = eved._media.load = lambda *_: pytest.skip(f"this Python cannot load a libeved for {EMULATED}")
+    eved._library.load = eved._media.load = lambda *_: pytest.skip(OTHER_ARCHITECTURE)
 else:
     # The package asks for them by name, and then gets these.
     LOADED = [ctypes.CDLL(f"{ENVIRONMENT['LD_LIBRARY_PATH']}/{name}.so.1") for name in ("libeved", "libeved-media")]
