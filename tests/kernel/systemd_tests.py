@@ -4,6 +4,7 @@ import os
 import pwd
 import re
 import signal
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -253,6 +254,12 @@ def test_a_second_panel(machine):
     machine.must(*side, "backlight", "70")
     assert (machine.must(*side, "backlight"), machine.must(EVECTL, "backlight")) == ("70", "40")
     assert "group eved" in machine.run(*as_user("nobody"), EVECTL, "--display", "side", "backlight", "5").stderr
+    # An FT800 program writes 32 to REG_PWM_DUTY.
+    script = r"printf '\220\044\304\040' >/dev/spidev0.0; read line"
+    program = machine.spawn(*side, "run", "--", "sh", "-c", script, stdin=subprocess.PIPE)
+    wait(lambda: sim.register("REG_PWM_DUTY") == 32, "the program's backlight")
+    assert machine.status()["limits"] == []
+    program.terminate()
     wait(Path("/dev/input/eved-touchscreen-side").exists, "the second link")
     assert evdev.InputDevice("/dev/input/eved-touchscreen").name == "eved touchscreen"
 
