@@ -15,7 +15,8 @@ extract_packages() {
     local deb folder
     rm -rf --one-file-system "$work"
     use_index "$work/apt" "$(this_release)" "$architecture"
-    apt-get "${index[@]}" -qqy --download-only --no-install-recommends install '?essential' "${packages[@]}"
+    apt-get "${index[@]}" -o Debug::NoLocking=1 -qqy --download-only --no-install-recommends \
+        install '?essential' "${packages[@]}"
     for folder in bin lib sbin; do
         mkdir -p "$root/usr/$folder"
         ln -s "usr/$folder" "$root/$folder"

@@ -279,6 +279,7 @@ def test_an_installed_evectl_finds_its_library(rig):
 
 
 @needs_arm
+@native_only
 def test_32_bit_arm_programs_with_any_size_of_offsets_and_time(rig):
     library, host = rig.directory / "libeved-run.so", rig.directory / "host"
     large = ["-D_FILE_OFFSET_BITS=64", "-D_TIME_BITS=64", "-D_FORTIFY_SOURCE=2"]

@@ -13,7 +13,8 @@ WVGA = dict(HCYCLE=928, HOFFSET=88, HSIZE=800, VCYCLE=525, VOFFSET=32, VSIZE=480
 
 def connect(sim, role):
     link = socket.socket(socket.AF_UNIX)
-    link.settimeout(30)
+    # A read of the whole ROM has evesim draw every font, which under qemu-user takes over half a minute.
+    link.settimeout(150)
     link.connect(str(sim.socket))
     link.sendall(role)
     return link

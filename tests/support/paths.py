@@ -13,4 +13,4 @@ EMULATED = os.environ.get("EVED_EMULATED")
 
 OTHER_ARCHITECTURE = "left for a root of the build's architecture, as it loads the libraries into other programs"
 same_architecture = pytest.mark.skipif(bool(EMULATED), reason=OTHER_ARCHITECTURE)
-native_only = pytest.mark.skipif(bool(EMULATED), reason="uses an installed copy with this machine's programs")
+native_only = pytest.mark.skipif(bool(EMULATED), reason="mixes this machine's build tools with the build's programs")
