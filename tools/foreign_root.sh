@@ -30,6 +30,7 @@ extract_packages() {
 # What the packages' own scripts would have done.
 set_up() {
     cp /etc/{passwd,group,hosts} "$root/etc"
+    cat "$root"/usr/share/ca-certificates/mozilla/*.crt >"$root/etc/ssl/certs/ca-certificates.crt"
     ln -s gcc "$root/usr/bin/cc"
     ln -s g++ "$root/usr/bin/c++"
     find "$root/usr/lib" -maxdepth 2 \( -name blas -o -name lapack -o -name pulseaudio \) -printf '/usr/lib/%P\n' \
