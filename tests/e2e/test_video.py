@@ -6,6 +6,7 @@ import numpy
 import pytest
 from PIL import Image
 
+from support.paths import EMULATED
 from support.pixels import psnr
 from support.python_package import eved
 from support.rig import BT815, EVECTL, FT800, FT813, RED
@@ -42,7 +43,7 @@ def test_a_slow_chip_drops_frames_to_stay_with_the_sound_under_an_alert(start, d
     while rig.sim.state()["samples_played"] < 22050 * 2:
         lags.append(rig.sim.state()["samples_played"] / 22050 - rig.pixel(8, 8)[1] / 4 / RATE)
     # Each frame takes 0.19 s, so a player that dropped none would be over a second behind.
-    assert abs(numpy.median(lags[len(lags) // 2:])) < 0.7
+    assert abs(numpy.median(lags[len(lags) // 2:])) < (0.7 if EMULATED else 0.4)
     assert int(player.stdout.readline().split()[2]) > 15 and player.wait() == 0
 
 

@@ -4,6 +4,7 @@ import struct
 import time
 
 from simulator.eve import REGISTERS, dl, frame, words_of
+from support.paths import EMULATED
 from support.waiting import wait_until
 
 ACTIVE, STANDBY, SLEEP, CLKEXT, CLKINT, PWRDOWN, CLKSEL, RST_PULSE = 0x00, 0x41, 0x42, 0x44, 0x48, 0x50, 0x62, 0x68
@@ -14,7 +15,7 @@ WVGA = dict(HCYCLE=928, HOFFSET=88, HSIZE=800, VCYCLE=525, VOFFSET=32, VSIZE=480
 def connect(sim, role):
     link = socket.socket(socket.AF_UNIX)
     # A read of the whole ROM has evesim draw every font, which under qemu-user takes over half a minute.
-    link.settimeout(150)
+    link.settimeout(150 if EMULATED else 30)
     link.connect(str(sim.socket))
     link.sendall(role)
     return link
