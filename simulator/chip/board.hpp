@@ -30,7 +30,15 @@ struct CoprocessorRates {
     double inflate = 0;
     double image = 0;
     double flash = 0;
+    Time stream_start{};         // before each deflate stream
+    double unaligned_factor = 1; // on the time of a copy that is not of whole, aligned words
+    double slowdown = 1;         // on the time of all this work
 };
+
+// The real rates are not published. These are the ends of the range that is assumed.
+inline constexpr CoprocessorRates slow_rates{
+    .copy = 20e6, .inflate = 2e6, .image = 2e6, .stream_start = std::chrono::milliseconds(2), .unaligned_factor = 4};
+inline constexpr CoprocessorRates fast_rates{.copy = 60e6, .inflate = 15e6, .image = 15e6};
 
 struct Board {
     const Model* model = nullptr;

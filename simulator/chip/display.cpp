@@ -219,6 +219,12 @@ void Display::swap()
     check_list();
 }
 
+void Display::flip_in_shown_list(std::size_t index, std::uint32_t mask)
+{
+    shown_.at(index) ^= mask;
+    ++core_.revision;
+}
+
 void Display::check_list()
 {
     // From the second line on, handles start as the list leaves them.

@@ -30,6 +30,7 @@ public:
     bool has_list() const { return has_list_ || swap_pending(); }
     std::uint64_t swaps() const { return swaps_; }
     std::span<const std::uint32_t> shown_list() const { return shown_; }
+    void flip_in_shown_list(std::size_t index, std::uint32_t mask);
     // The words of it that the coprocessor had written.
     std::span<const std::uint32_t> built_list() const { return shown_list().first(built_words_); }
     // What the slowest line of the shown list needs, and what a line has.

@@ -64,11 +64,17 @@ Time Engines::next_event() const
 void Engines::run_to(Time time)
 {
     // If events come faster than they can be simulated, the rest happen late, and together.
-    constexpr int most_steps = 16;
-    int steps = 0;
+    // The coprocessor's short steps count for little, or a FIFO full of small copies would take longer than its rate
+    // says.
+    constexpr int most_effort = 512;
+    constexpr int usual_effort = 32;
+    constexpr Time short_step = std::chrono::milliseconds(1);
+    int effort = 0;
     do {
-        const Time step = steps < most_steps ? std::clamp(next_event(), core.now, time) : time;
-        steps += step > core.now ? 1 : 0;
+        const Time step = effort < most_effort ? std::clamp(next_event(), core.now, time) : time;
+        if (step > core.now) {
+            effort += step == coprocessor->next_event() && step - core.now < short_step ? 1 : usual_effort;
+        }
         clocks_ += seconds(step - core.now) * core.system_hz;
         core.now = step;
         display.tick();

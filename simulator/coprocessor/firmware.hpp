@@ -104,9 +104,10 @@ public:
     // Gives a counted payload to `take` piece by piece.
     void receive(std::uint32_t size, std::function<void(std::uint32_t offset, ByteView piece)> take);
     void after_swap(std::function<void()> then);
-    void stay_busy(double amount, double rate)
+    void stay_busy(double amount, double rate) { stay_busy(duration_of(amount, rate)); }
+    void stay_busy(Time time)
     {
-        busy_until = std::max(busy_until, core.now) + duration_of(amount, rate);
+        busy_until = std::max(busy_until, core.now) + std::chrono::round<Time>(time * core.board.rates.slowdown);
     }
 
     Engines& chip;

@@ -3,7 +3,9 @@
 #include "common/fd.hpp"
 #include "simulator/coprocessor/coprocessor.hpp"
 
+#include <bit>
 #include <nlohmann/json.hpp>
+#include <random>
 
 namespace eve::sim {
 namespace {
@@ -59,21 +61,100 @@ Json state_of(Chip& chip, const HostPort& port)
     };
 }
 
-std::uint32_t register_value(Engines& engines, const std::string& name)
+const RegisterSpec& register_named(const Model& model, const std::string& name)
 {
     const std::string full_name = name.starts_with("REG_") ? name : "REG_" + name;
     const auto* spec = std::ranges::find(register_specs, full_name, &RegisterSpec::name);
-    if (spec == register_specs.end() || !engines.core.model.has(spec->id)) {
-        throw std::invalid_argument(fmt::format("the {} has no {}", engines.core.model.name, full_name));
+    if (spec == register_specs.end() || !model.has(spec->id)) {
+        throw std::invalid_argument(fmt::format("the {} has no {}", model.name, full_name));
     }
-    return load<std::uint32_t>(engines.peek(engines.core.model.address(spec->id), register_bytes(spec->id)));
+    return *spec;
 }
 
-void inject(Chip& chip, HostPort& port, const Json& request)
+std::uint32_t register_value(Engines& engines, Reg reg)
+{
+    return load<std::uint32_t>(engines.peek(engines.core.model.address(reg), register_bytes(reg)));
+}
+
+// Flips one bit inside the chip, and says which. What the request leaves open, its seed decides.
+class Discharge {
+public:
+    Discharge(Engines& engines, const Json& request)
+        : engines_(engines), model_(engines.core.model), request_(request), random_(count(request, "seed", 1))
+    {
+    }
+
+    Json in_memory()
+    {
+        const auto start = number<std::uint32_t>(request_, "address", 0, model_.ram_bytes - 1, 0);
+        const std::uint32_t rest = model_.ram_bytes - start;
+        const std::uint32_t address =
+            start + below(number<std::uint32_t>(request_, "size", 1, rest, request_.contains("address") ? 1 : rest));
+        const std::uint32_t bit = choose("bit", 8);
+        const auto spoilt = static_cast<std::uint8_t>(engines_.peek(address, 1)[0] ^ 1U << bit);
+        engines_.write(Master::coprocessor, address, bytes_of(spoilt));
+        return {{"address", address}, {"bit", bit}};
+    }
+
+    Json in_register()
+    {
+        std::vector<RegisterSpec> writable;
+        std::ranges::copy_if(register_specs, std::back_inserter(writable), [&](const RegisterSpec& spec) {
+            return model_.has(spec.id) && spec.access == Access::rw;
+        });
+        const RegisterSpec& spec = request_.contains("name") ? register_named(model_, request_.value("name", ""))
+                                                             : writable[below(writable.size())];
+        if (spec.access != Access::rw) {
+            throw std::invalid_argument(fmt::format("{} does not keep a value that the host sets", spec.name));
+        }
+        const std::uint32_t size = register_bytes(spec.id);
+        const std::uint32_t bit =
+            choose("bit", std::min<std::size_t>(std::popcount(register_mask(model_, spec.id)), 8UL * size));
+        const std::uint32_t spoilt = register_value(engines_, spec.id) ^ 1U << bit;
+        engines_.core.breaches.excuse(true);
+        engines_.write(Master::coprocessor, model_.address(spec.id), bytes_of(spoilt).first(size));
+        engines_.run_to(engines_.core.now);
+        return {{"name", spec.name}, {"bit", bit}};
+    }
+
+    Json in_list()
+    {
+        const auto list = engines_.display.shown_list();
+        const auto used = static_cast<std::size_t>(std::find(list.begin(), list.end() - 1, 0) - list.begin()) + 1;
+        const std::uint32_t index = choose("index", used);
+        const std::uint32_t bit = choose("bit", 32);
+        engines_.display.flip_in_shown_list(index, 1U << bit);
+        return {{"index", index}, {"bit", bit}};
+    }
+
+private:
+    // The standard's distributions differ between libraries, and a seed must not.
+    std::uint32_t below(std::size_t limit) { return static_cast<std::uint32_t>(random_() % limit); }
+
+    std::uint32_t choose(const char* key, std::size_t limit)
+    {
+        return number<std::uint32_t>(request_, key, 0, static_cast<std::uint32_t>(limit - 1), below(limit));
+    }
+
+    Engines& engines_;
+    const Model& model_;
+    const Json& request_;
+    std::mt19937 random_;
+};
+
+Json inject(Chip& chip, HostPort& port, const Json& request)
 {
     const std::string kind = request.value("kind", "");
     const std::map<std::string, Upset::Kind> upsets{
         {"fault", Upset::Kind::fault}, {"hang", Upset::Kind::hang}, {"lockup", Upset::Kind::lockup}};
+    const std::map<std::string, Json (Discharge::*)()> flips{{"flip_memory", &Discharge::in_memory},
+                                                             {"flip_register", &Discharge::in_register},
+                                                             {"flip_list", &Discharge::in_list}};
+    if (flips.contains(kind)) {
+        Json flipped = std::invoke(flips.at(kind), Discharge(chip.engines, request));
+        chip.engines.core.breaches.excuse(true);
+        return flipped;
+    }
     if (upsets.contains(kind)) {
         const auto word = request.contains("word") ? std::optional(count(request, "word", 0)) : std::nullopt;
         chip.engines.coprocessor->inject({upsets.at(kind), word, count(request, "times", 1)});
@@ -96,9 +177,10 @@ void inject(Chip& chip, HostPort& port, const Json& request)
     } else {
         throw std::invalid_argument(
             fmt::format("\"{}\" cannot be injected; the kinds are fault, hang, lockup, brownout, "
-                        "unplug, plug, bus_error and bit_errors",
+                        "unplug, plug, bus_error, bit_errors, flip_memory, flip_register and flip_list",
                         kind));
     }
+    return Json::object();
 }
 
 Json answer(Chip& chip, HostPort& port, const Json& request, Bytes& payload)
@@ -124,8 +206,11 @@ Json answer(Chip& chip, HostPort& port, const Json& request, Bytes& payload)
     if (verb == "gpio_trace") {
         return {{"levels", engines.pins.gpio_trace()}};
     }
+    if (verb == "inject") {
+        return inject(chip, port, request);
+    }
     if (verb == "register") {
-        return {{"value", register_value(engines, request.value("name", ""))}};
+        return {{"value", register_value(engines, register_named(engines.core.model, request.value("name", "")).id)}};
     }
     if (verb == "frame" && chip.scanning()) {
         const Picture& picture = engines.display.output();
@@ -145,8 +230,6 @@ Json answer(Chip& chip, HostPort& port, const Json& request, Bytes& payload)
         engines.touch.release(finger());
     } else if (verb == "gpio") {
         engines.pins.drive_gpio(number<unsigned>(request, "pin", 0, 3), number<int>(request, "level", 0, 1) != 0);
-    } else if (verb == "inject") {
-        inject(chip, port, request);
     } else if (verb != "frame") {
         throw std::invalid_argument(
             fmt::format("\"do\": \"{}\" is none of state, counters, breaches, register, memory, "

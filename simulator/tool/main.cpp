@@ -62,6 +62,13 @@ CLI::Option* add_chip_option(CLI::App& command, Board& board)
     return command.add_option_function<std::string>("--chip", choose_model, "One of " + names)->type_name("NAME");
 }
 
+void add_speeds_option(CLI::App& command, const std::function<void(const std::string&)>& take)
+{
+    command.add_option_function<std::string>("--speeds", take, "The coprocessor's work takes time, as on such a chip")
+        ->transform(CLI::IsMember({"slow", "fast"}, CLI::ignore_case))
+        ->type_name("");
+}
+
 void add_run_options(CLI::App& command, Arguments& arguments)
 {
     WorkbenchOptions& options = arguments.workbench;
@@ -69,6 +76,7 @@ void add_run_options(CLI::App& command, Arguments& arguments)
     add_chip_option(command, arguments.board);
     command.add_option("--preset", options.preset, "The panel, which also gives the chip; evectl panels lists them")
         ->type_name("ID");
+    add_speeds_option(command, [&options](const std::string& name) { options.speeds = name; });
     command.add_option("--seconds", options.seconds, "End the program after so long")
         ->check(CLI::Range(0.0, 86400.0).description(""))
         ->type_name("N");
@@ -114,10 +122,14 @@ void add_serve_options(CLI::App& command, Arguments& arguments)
     add_rate("--bus-clock", server.bus_clock_hz, 1e3, 1e9, "Bus calls take as long as at N Hz")->excludes(pace);
     add_rate("--oscillator", board.oscillator_hz, 4e6, 16e6, "Hz of the clock source, if not 12 MHz");
     add_rate("--refresh", board.refresh_hz, 0.1, 1e4, "Frames a second, whatever the timing registers say");
+    // Options are applied in the order in which they are added here, so the single rates override this one.
+    add_speeds_option(command,
+                      [&board](const std::string& name) { board.rates = name == "slow" ? slow_rates : fast_rates; });
     add_rate("--copy-rate", board.rates.copy, 1, 1e12, "Bytes a second that the coprocessor copies, fills or checks");
     add_rate("--inflate-rate", board.rates.inflate, 1, 1e12, "Bytes a second that CMD_INFLATE writes");
     add_rate("--image-rate", board.rates.image, 1, 1e12, "Pixels a second of JPEG and PNG");
     add_rate("--flash-rate", board.rates.flash, 1, 1e12, "Bytes a second written to flash");
+    add_rate("--slowdown", board.rates.slowdown, 0.01, 100, "All that work takes N times as long");
 }
 
 void add_play_options(CLI::App& command, Arguments& arguments)

@@ -105,7 +105,7 @@ public:
     }
 
     // Gives the address of the live page.
-    std::string start(const std::string& chip, const std::string& preset)
+    std::string start(const std::string& chip, const std::string& preset, const std::string& speeds)
     {
         const std::string bus = "unix:path=" + path("dbus.sock");
         // The private bus is the system's too, so that evectl needs no --session.
@@ -115,9 +115,12 @@ public:
                                           {"EVESIM_SOCKET", path("evesim.sock")}}) {
             setenv(name, value.c_str(), 1);
         }
-        start_helper("evesim", false,
-                     {fs::read_symlink("/proc/self/exe"), "serve", "--chip", chip, "--socket", path("evesim.sock"),
-                      "--http", "0"});
+        Words evesim{fs::read_symlink("/proc/self/exe"), "serve", "--chip=" + chip, "--socket=" + path("evesim.sock"),
+                     "--http=0"};
+        if (!speeds.empty()) {
+            evesim.push_back("--speeds=" + speeds);
+        }
+        start_helper("evesim", false, evesim);
         start_helper("dbus-daemon", true,
                      {"dbus-daemon", "--session", "--nofork", "--nopidfile", "--print-address", "--address", bus});
         wait_until([&] { return contents("evesim").ends_with("ready\n") && fs::exists(path("dbus.sock")); });
@@ -234,7 +237,8 @@ int run_workbench(WorkbenchOptions options)
     Workbench bench;
     const std::string preset = options.preset.empty() ? default_preset(find_model(options.chip)) : options.preset;
     bench.check_preset(preset);
-    const std::string address = bench.start(options.chip.empty() ? bench.chip_for(preset) : options.chip, preset);
+    const std::string address =
+        bench.start(options.chip.empty() ? bench.chip_for(preset) : options.chip, preset, options.speeds);
     fmt::print("The panel is at {} and the mouse is a finger.\n", address);
     if (options.program.empty()) {
         const char* shell = std::getenv("SHELL");

@@ -10,6 +10,7 @@ namespace eve::sim {
 struct WorkbenchOptions {
     std::string chip; // either may be empty
     std::string preset;
+    std::string speeds; // empty if the coprocessor's work takes no time
     std::optional<double> seconds;
     std::string png_file;
     std::vector<std::string> program; // a shell if empty

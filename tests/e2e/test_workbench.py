@@ -41,6 +41,12 @@ def test_without_a_program_it_gives_a_shell_in_which_d_bus_works():
     assert (result.returncode, result.stdout.splitlines()[-1].strip(" %")) == (0, "37"), result.stderr
 
 
+def test_the_speeds_reach_the_chip():
+    result = run("--speeds", "slow", "--", "sh", "-c", "for p in $(cat /proc/$PPID/task/*/children); do "
+                 "cat /proc/$p/cmdline; done")
+    assert re.search("serve\0[^\n]*--speeds=slow\0", result.stdout), result.stderr
+
+
 def test_it_saves_the_picture(directory):
     assert run("--seconds", 3, "--png", directory / "out.png", "--", EXAMPLES / "hello").returncode == 0
     assert Image.open(directory / "out.png").getpixel((0, 0)) == (0, 56, 112)

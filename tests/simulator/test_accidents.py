@@ -120,6 +120,49 @@ def test_bit_errors(booted):
     assert 300 < wrong_bits(host.read(1000, 50000)) < 500
 
 
+def test_a_flip_in_memory_shows_on_the_panel(booted):
+    host = booted("ft813")
+    host.show(dl("BITMAP_LAYOUT", Format.L8, 8, 1), dl("BITMAP_SIZE", 0, 0, 0, 8, 1), dl("BEGIN", Primitive.BITMAPS),
+              dl("VERTEX2II"))
+    assert host.sim.inject("flip_memory", address=5, bit=7) == {"address": 5, "bit": 7}
+    assert (host.sim.frame().getbbox(), host.read(4, 3)) == ((5, 0, 6, 1), b"\0\x80\0")
+
+
+def test_seeded_flips_stay_in_their_range_and_can_be_repeated(booted):
+    host = booted("ft800")
+    flips = [host.sim.inject("flip_memory", address=100, size=900, seed=seed) for seed in range(20)]
+    assert len({flip["address"] for flip in flips}) > 15 and all(100 <= flip["address"] < 1000 for flip in flips)
+    assert int.from_bytes(host.read(0, 2000), "little") == sum(1 << 8 * flip["address"] + flip["bit"] for flip in flips)
+    assert [host.sim.inject("flip_memory", address=100, size=900, seed=seed) for seed in range(20)] == flips
+    assert host.read(0, 2000) == bytes(2000)
+    assert max(host.sim.inject("flip_memory", seed=seed)["address"] for seed in range(20)) > 128 * 1024
+
+
+def test_a_flip_in_a_register_takes_effect_and_is_not_the_hosts_fault(booted):
+    host = booted("ft813")
+    host.sim.inject("flip_register", name="HSIZE", bit=10)
+    assert (host.get("HSIZE"), host.show().size, broken_rules(host)) == (1504, (1504, 272), [])
+    host.sim.inject("flip_register", name="PWM_DUTY", bit=7)
+    assert host.sim.state()["backlight"] == 0
+
+
+@pytest.mark.parametrize("chip", ["ft800", "bt817"])
+def test_seeded_flips_reach_most_registers_and_a_reset_mends_them(booted, chip):
+    host = booted(chip)
+    assert len({host.sim.inject("flip_register", seed=seed)["name"] for seed in range(300)}) > 50
+    host.pulse_power_down_pin()
+    assert host.boot().show(background=RED).getpixel((0, 0)) == RED
+
+
+def test_a_flip_in_the_list_on_the_panel_lasts_until_the_next_swap(booted):
+    host = booted("ft813")
+    host.show(background=RED)
+    index = host.sim.display_list().index(words_of(dl("CLEAR_COLOR_RGB", *RED))[0])
+    host.sim.inject("flip_list", index=index, bit=7)
+    assert host.sim.frame().getpixel((0, 0)) == (255, 0, 128)
+    assert host.show(background=RED).getpixel((0, 0)) == RED
+
+
 @pytest.mark.parametrize("command, report", [
     (cmd("TEXT", 0, 0, 26, Opt.FLAT, "x"), "illegal option in cmd_text()"),
     (cmd("SLIDER", 0, 0, 0, 9, 0, 1, 2), "invalid size in cmd_slider()"),

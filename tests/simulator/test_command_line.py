@@ -52,6 +52,7 @@ def test_play_says_what_went_wrong(directory, second_line, arguments, status, me
     ("play scene --chip ft813 --flash flash", "has no flash port"),
     ("play scene --chip ft813 --wav no/such.wav", "cannot write no/such.wav"),
     ("serve --chip ft813 --socket no/such", "a folder that exists"),
+    ("serve --chip ft813 --socket s --speeds medium", "medium not in {slow,fast}"),
     ("serve --chip ft813 --socket empty", "unused path"),
     ("grab --socket nobody --png out.png", "is `evesim serve` running there?")])
 def test_bad_arguments_get_a_reason(directory, arguments, message):
@@ -88,6 +89,9 @@ def test_takes_over_a_stale_socket_but_not_a_live_one_and_leaves_none(directory,
     (lambda sim: sim.touch(1, 1, finger=5), '"finger" must be a number from 0 to 4'),
     (lambda sim: sim.memory(0x3FFFFF, 2), '"size" must be a number from 0 to 1'),
     (lambda sim: sim.inject("gremlin"), "the kinds are fault, hang"),
+    (lambda sim: sim.inject("flip_memory", address=0x40000), '"address" must be a number from 0 to 262143'),
+    (lambda sim: sim.inject("flip_register", name="HSIZE", bit=10), '"bit" must be a number from 0 to 9'),
+    (lambda sim: sim.inject("flip_register", name="ID"), "REG_ID does not keep a value that the host sets"),
     (lambda sim: sim.request("dance"), "is none of state")])
 def test_bad_control_requests_get_a_reason(cold, request_, message):
     with pytest.raises(ValueError, match=message):

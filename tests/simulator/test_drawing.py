@@ -138,15 +138,37 @@ def test_playvideo_shows_each_frame_and_ends_with_its_file(booted):
     assert (host.sim.state()["swaps"], host.sim.frame().getpixel((400, 200))) == (2, WHITE)
 
 
+def chip_seconds(host, commands):
+    clock = host.address("CLOCK")
+    host.run(cmd("MEMCPY", 0xF0000, clock, 4), commands, cmd("MEMCPY", 0xF0004, clock, 4))
+    before, after = words_of(host.read(0xF0000, 8))
+    return (after - before) % 2 ** 32 / 60e6
+
+
 @pytest.mark.parametrize("option, command", [
-    ("--inflate-rate", cmd("INFLATE", 0, zlib.compress(bytes(512)))), ("--copy-rate", cmd("MEMCPY", 0, 1024, 512)),
+    ("--inflate-rate", cmd("INFLATE", 0, zlib.compress(bytes(512)))), ("--copy-rate", cmd("MEMCPY", 1, 1024, 512)),
     ("--image-rate", cmd("LOADIMAGE", 0, Opt.NODL, jpeg(RED)))], ids=["inflate", "copy", "image"])
 def test_work_takes_the_chips_time_at_the_given_rate(booted, option, command):
-    host = booted("ft813", option, 5120)
-    clock = host.address("CLOCK")
-    host.run(cmd("MEMCPY", 0x8000, clock, 4), command, cmd("MEMCPY", 0x8004, clock, 4))
-    before, after = words_of(host.read(0x8000, 8))
-    assert (after - before) / 60e6 == pytest.approx(0.1, abs=0.002)
+    assert chip_seconds(booted("ft813", option, 5120), command) == pytest.approx(0.1, abs=0.002)
+
+
+@pytest.mark.parametrize("options, inflate, stream, aligned, unaligned, image", [
+    ("--speeds slow", 2e6, 0.002, 20e6, 5e6, 2e6),
+    ("--speeds fast", 15e6, 0, 60e6, 60e6, 15e6),
+    ("--slowdown 4 --speeds slow", 0.5e6, 0.008, 5e6, 1.25e6, 0.5e6),
+    ("--inflate-rate 8e6 --speeds Slow --copy-rate 40e6", 8e6, 0.002, 40e6, 10e6, 2e6)])
+def test_the_named_speeds(booted, options, inflate, stream, aligned, unaligned, image):
+    host = booted("ft813", *options.split())
+    for commands, seconds in [
+            (cmd("INFLATE", 0, zlib.compress(bytes(30000))), stream + 30000 / inflate),
+            (cmd("INFLATE", 0, zlib.compress(bytes(1000))) * 3, 3 * (stream + 1000 / inflate)),
+            (cmd("LOADIMAGE", 0, Opt.NODL, jpeg(RED)) * 2, 2 * 512 / image),
+            (cmd("MEMCPY", 0, 0x10000, 100) * 200, 20000 / aligned),
+            (cmd("MEMSET", 4, 7, 20000) + cmd("MEMZERO", 8, 20000) + cmd("MEMCRC", 0, 20000), 60000 / aligned),
+            (cmd("MEMCPY", 2, 0x10000, 8000) + cmd("MEMCPY", 0, 0x10001, 8000) + cmd("MEMCPY", 0, 0x10000, 8002),
+             24002 / unaligned),
+            (cmd("MEMSET", 2, 7, 8000) + cmd("MEMZERO", 0, 8001) + cmd("MEMCRC", 1, 8000), 24001 / unaligned)]:
+        assert chip_seconds(host, commands) == pytest.approx(seconds, rel=0.01, abs=2e-6)
 
 
 @pytest.mark.parametrize("arguments, text", [

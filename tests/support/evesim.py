@@ -105,5 +105,5 @@ class Evesim:
         return self.request("gpio_trace")[0]["levels"]
 
     def inject(self, kind, **arguments):
-        """docs/simulator.md lists the kinds and their arguments."""
-        self.request("inject", kind=kind, **arguments)
+        """docs/simulator.md lists the kinds and their arguments. A flip says which bit it hit."""
+        return self.request("inject", kind=kind, **arguments)[0]

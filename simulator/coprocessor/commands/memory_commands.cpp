@@ -95,8 +95,17 @@ private:
 
 void start_inflating(Firmware& firmware, Source source, std::uint32_t address)
 {
+    firmware.stay_busy(firmware.core.board.rates.stream_start);
     firmware.job_streams = source == Source::commands;
     firmware.job = [inflater = std::make_shared<Inflater>(firmware, source, address)] { return inflater->resume(); };
+}
+
+// The time to copy, fill or check `size` bytes.
+void spend_copy_time(Firmware& firmware, std::uint32_t size, std::uint32_t address, std::uint32_t other_address = 0)
+{
+    const CoprocessorRates& rates = firmware.core.board.rates;
+    const bool aligned = (size | address | other_address) % 4 == 0;
+    firmware.stay_busy(size, aligned ? rates.copy : rates.copy / rates.unaligned_factor);
 }
 
 // Byte by byte upwards, so a destination inside the source repeats the first bytes.
@@ -108,13 +117,13 @@ void copy(Firmware& firmware, const cmd::Memcpy& copy)
         data[i] = data[i - lead];
     }
     firmware.write(copy.dest, data);
-    firmware.stay_busy(copy.num, firmware.core.board.rates.copy);
+    spend_copy_time(firmware, copy.num, copy.dest, copy.src);
 }
 
 void fill(Firmware& firmware, std::uint32_t address, std::uint32_t value, std::uint32_t size)
 {
     firmware.write(address, Bytes(std::min(size, address_space), static_cast<std::uint8_t>(value)));
-    firmware.stay_busy(size, firmware.core.board.rates.copy);
+    spend_copy_time(firmware, size, address);
 }
 
 void set_media_fifo(Firmware& firmware, const cmd::Mediafifo& ring)
@@ -155,7 +164,7 @@ bool run_memory_command(Firmware& firmware, const Call& call)
     case Command::memcrc: {
         const Bytes data = firmware.read(address, second);
         firmware.answer(call, {static_cast<std::uint32_t>(crc32_z(0, data.data(), data.size()))});
-        firmware.stay_busy(second, firmware.core.board.rates.copy);
+        spend_copy_time(firmware, second, address);
         return true;
     }
     case Command::regread:
