@@ -10,7 +10,14 @@ image_codecs_dep = declare_dependency(
 )
 
 common_dep = declare_dependency(
-  link_with: static_library('common', 'child.cpp', 'text_file.cpp', include_directories: root_include, dependencies: fmt_dep),
+  link_with: static_library(
+    'common',
+    'child.cpp',
+    'peer.cpp',
+    'text_file.cpp',
+    include_directories: root_include,
+    dependencies: fmt_dep,
+  ),
   include_directories: root_include,
   dependencies: [fmt_dep, image_codecs_dep],
 )

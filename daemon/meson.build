@@ -38,7 +38,7 @@ daemon_folders = {
   ],
   'peripherals': ['device_requests', 'devices', 'flash_store', 'mixer'],
   'storage': ['state_store'],
-  'server': ['client_layer', 'connection', 'descriptors', 'layer_worker', 'listener', 'peer', 'server', 'session'],
+  'server': ['client_layer', 'connection', 'descriptors', 'layer_worker', 'listener', 'server', 'session'],
   'bus_thread': ['bus_thread', 'chip_power', 'driver', 'mailbox', 'peripherals', 'poller', 'touch_sampler'],
   'config': ['config', 'panel_settings', 'pin_settings', 'presets', 'schedule_settings', 'settings'],
   'compose': [

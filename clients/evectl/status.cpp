@@ -54,6 +54,10 @@ void print_status(bool as_json)
         fmt::print(row, text(layer, "z"), rect, text(layer, "visibility"), text(layer, "input"),
                    text(layer, "list_words"), text(layer, "ram_bytes"), text(layer, "pid"),
                    text(layer, "name") + (layer.value("late", false) ? "  (scan lines may be late)" : ""));
+        const std::string health = layer.value("health", "ok");
+        if (const std::string note = layer.value("note", ""); health != "ok" || !note.empty()) {
+            fmt::print("       {}{}{}\n", health, note.empty() ? "" : ": ", note);
+        }
     }
 }
 

@@ -107,6 +107,11 @@ eved_error eved_set_input_mode(eved_layer* layer, eved_input_mode mode)
     });
 }
 
+eved_error eved_set_health(eved_layer* layer, eved_health health, const char* note)
+{
+    return guarded([&] { layer->set_health(static_cast<eve::wire::Health>(health), note ? note : ""); });
+}
+
 eved_error eved_submit(eved_layer* layer, const void* commands, size_t size)
 {
     return guarded([&] { layer->submit(view(commands, size)); });

@@ -249,6 +249,7 @@ void Client::pump()
             welcomed(*message);
             if (state_ == State::ready) {
                 restore_settings();
+                restore_health();
                 restore_pixels();
                 reset_pending_ = true;
             }
@@ -286,6 +287,21 @@ void Client::configure(std::uint32_t field, const std::function<void(wire::Confi
         }
     }
     settings_ = next;
+}
+
+void Client::set_health(wire::Health health, std::string_view note)
+{
+    Bytes next;
+    append(next, bytes_of(health));
+    append(next, contents_of(note.substr(0, wire::max_note_bytes)));
+    try {
+        request_now(wire::Type::health, next);
+    } catch (const Failure& failure) {
+        if (failure.error != EVED_ERROR_DISCONNECTED) {
+            throw;
+        }
+    }
+    health_ = std::move(next);
 }
 
 void Client::submit(ByteView batch)
@@ -331,6 +347,19 @@ void Client::restore_settings()
         }
     }
     accepted_ = settings_;
+}
+
+void Client::restore_health()
+{
+    try {
+        if (!health_.empty()) {
+            request(wire::Type::health, health_);
+        }
+    } catch (const Failure& failure) {
+        if (failure.error == EVED_ERROR_DISCONNECTED) {
+            throw;
+        }
+    }
 }
 
 // Another chip may refuse the buffer; the program's next commit then says why.

@@ -19,6 +19,7 @@ public:
     int fd() const { return poller_.get(); }
 
     void configure(std::uint32_t field, const std::function<void(wire::Configure&)>& edit);
+    void set_health(wire::Health health, std::string_view note);
     void submit(ByteView batch);
     const eved_pixels& create_pixels(int width, int height, eved_pixel_format format);
     void commit(std::span<const eved_rect> damage);
@@ -42,6 +43,7 @@ private:
     void share(const PixelBuffer& pixels);
     void restore_settings();
     void restore_pixels();
+    void restore_health();
     void take_event(const Message& message);
     void pump();
     // If eved owes what is awaited, a wait without a timeout still ends when eved hangs.
@@ -60,6 +62,7 @@ private:
     eved_display display_{};
     wire::Configure settings_{};
     wire::Configure accepted_{};
+    Bytes health_; // the last such request
     std::unique_ptr<PixelBuffer> pixels_;
     bool pixels_shared_ = false; // with this run of eved
     bool shows_pixels_ = false;

@@ -67,6 +67,12 @@ eved_error eved_set_z(eved_layer* layer, int z);
 eved_error eved_set_visible(eved_layer* layer, int visible);
 eved_error eved_set_input_mode(eved_layer* layer, eved_input_mode mode);
 
+typedef enum eved_health { EVED_HEALTH_OK = 0, EVED_HEALTH_LOADING = 1, EVED_HEALTH_FAILED = 2 } eved_health;
+
+/* Says how the program is, for the status to show with its layer. `note` is a line for people, of which 1024 bytes are
+ * kept, or null. A new layer is ok. */
+eved_error eved_set_health(eved_layer* layer, eved_health health, const char* note);
+
 /* Sends whole coprocessor commands, and returns when eved has applied all of them or none. */
 eved_error eved_submit(eved_layer* layer, const void* commands, size_t size);
 

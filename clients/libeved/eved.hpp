@@ -79,6 +79,10 @@ public:
     void set_z(int z) { detail::check(eved_set_z(layer_.get(), z)); }
     void set_visible(bool visible) { detail::check(eved_set_visible(layer_.get(), visible ? 1 : 0)); }
     void set_input_mode(eved_input_mode mode) { detail::check(eved_set_input_mode(layer_.get(), mode)); }
+    void set_health(eved_health health, const std::string& note = {})
+    {
+        detail::check(eved_set_health(layer_.get(), health, note.c_str()));
+    }
 
     Batch batch() const { return Batch{display().generation}; }
     bool submit(Bytes commands) { return succeeded(eved_submit(layer_.get(), commands.data(), commands.size())); }

@@ -54,6 +54,7 @@ Json describe(const Layer& layer)
 {
     constexpr std::array visibilities{"visible", "hidden", "suspended", "dark"};
     constexpr std::array input_modes{"shared", "pass", "exclusive"};
+    constexpr std::array healths{"ok", "loading", "failed"};
     const Frame& frame = *layer.content.frame;
     const Demand taken = demand_of(layer);
     return {
@@ -66,6 +67,8 @@ Json describe(const Layer& layer)
         {"z", layer.content.z},
         {"input", input_modes.at(static_cast<std::size_t>(frame.placement.input))},
         {"visibility", visibilities.at(static_cast<std::size_t>(layer.visibility))},
+        {"health", healths.at(static_cast<std::size_t>(layer.content.health))},
+        {"note", layer.content.note},
         {"content", describe_content(layer)},
         {"list_words", taken.list_words},
         {"line_clocks", line_clocks(taken.list_words, taken.fill_ticks)},

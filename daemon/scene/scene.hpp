@@ -18,6 +18,8 @@ struct LayerContent {
     std::shared_ptr<const Frame> frame;
     Trackers trackers;
     std::uint32_t serial = 0;
+    wire::Health health = wire::Health::ok;
+    std::string note;
 };
 
 struct LayerOwner {

@@ -1,5 +1,6 @@
 #include "daemon/server/client_layer.hpp"
 
+#include "common/text_file.hpp"
 #include "protocol/wire/refusal.hpp"
 
 namespace eve {
@@ -50,6 +51,17 @@ Bytes ClientLayer::configure(std::uint32_t serial, const wire::Configure& reques
         content_.visible = request.visible != 0;
     }
     return finish(serial, true, {});
+}
+
+Bytes ClientLayer::set_health(ByteView request)
+{
+    const auto health = load<wire::Health>(request);
+    if (health > wire::Health::failed) {
+        refuse("health {} is none of ok (0), loading (1) and failed (2)", static_cast<unsigned>(health));
+    }
+    content_.health = health;
+    content_.note = printable(as_text(request).substr(std::min(sizeof health, request.size()), wire::max_note_bytes));
+    return finish(0, false, {});
 }
 
 Bytes ClientLayer::run_batch(std::uint32_t serial, ByteView batch)

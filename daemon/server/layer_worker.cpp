@@ -22,7 +22,7 @@ LayerWorker::LayerWorker(Connection& connection, Backend& backend, std::shared_p
 bool LayerWorker::handles(wire::Type type)
 {
     using enum wire::Type;
-    return type == configure || type == batch || type == pixels || type == commit;
+    return type == configure || type == batch || type == pixels || type == commit || type == health;
 }
 
 awaitable<Bytes> LayerWorker::change(const Request& request)
@@ -38,6 +38,8 @@ awaitable<Bytes> LayerWorker::change(const Request& request)
             reply = layer.commit(header.serial, payload);
         } else if (header.type == wire::Type::pixels) {
             reply = layer.take_pixels(load<wire::Pixels>(payload), memory, config);
+        } else if (header.type == wire::Type::health) {
+            reply = layer.set_health(payload);
         } else {
             reply = layer.configure(header.serial, load<wire::Configure>(payload));
         }

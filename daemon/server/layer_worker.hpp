@@ -2,10 +2,10 @@
 // The kernel then shares the processors fairly, however heavy a client's batches are.
 #pragma once
 
+#include "common/peer.hpp"
 #include "daemon/server/backend.hpp"
 #include "daemon/server/client_layer.hpp"
 #include "daemon/server/connection.hpp"
-#include "daemon/server/peer.hpp"
 
 #include <boost/asio/thread_pool.hpp>
 

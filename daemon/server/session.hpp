@@ -2,8 +2,8 @@
 #pragma once
 
 #include "common/fd.hpp"
+#include "common/peer.hpp"
 #include "daemon/server/backend.hpp"
-#include "daemon/server/peer.hpp"
 
 namespace boost::asio {
 class io_context; // NOLINT(readability-identifier-naming)

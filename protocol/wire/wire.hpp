@@ -13,6 +13,7 @@ inline constexpr std::uint32_t max_batch_bytes = 8U << 20U;
 inline constexpr std::uint32_t max_request_bytes = 4096; // unless max_payload_bytes() says more
 inline constexpr std::uint32_t max_reply_bytes = 32U << 20U;
 inline constexpr std::uint32_t max_name_bytes = 64;
+inline constexpr std::uint32_t max_note_bytes = 1024;
 inline constexpr std::uint32_t max_stride = 16384;
 inline constexpr int max_coordinate = 2048;
 inline constexpr int first_admin_z = 1000;
@@ -34,6 +35,7 @@ enum class Type : std::uint32_t {
     flash_info = 13,
     flash_read = 14,
     flash_write = 15,
+    health = 16,
     // Replies.
     welcome = 0x101,
     done = 0x102,
@@ -91,6 +93,9 @@ struct Configure {
     std::uint32_t visible;
     InputMode input;
 };
+
+// Followed by a note for people.
+enum class Health : std::uint32_t { ok = 0, loading = 1, failed = 2 };
 
 struct Calibrate {
     std::uint32_t timeout_ms; // for each tap

@@ -55,7 +55,7 @@ def test_its_methods_reach_every_function_of_the_c_api(rig, monkeypatch):
         monkeypatch.setattr(library, name, noting)
     ulaw = eved.SampleFormat.ULAW
     calls = {"set_rect": (0, 0, 8, 8), "set_z": (1,), "set_visible": (True,), "set_input_mode": (0,), "submit": (b"",),
-             "create_pixels": (8, 8), "wait_shown": (0,), "next_event": (0,), "calibrate": (0.001,),
+             "set_health": (0,), "create_pixels": (8, 8), "wait_shown": (0,), "next_event": (0,), "calibrate": (0.001,),
              "play_effect": ("click",), "play_samples": (ulaw, 8000, bytes(8)), "start_stream": (ulaw, 8000),
              "write_stream": (bytes(8),), "set_gpio": (0, 0), "gpio": (0,), "read_flash": (0, 4),
              "write_flash": (4096, bytes(4)), "erase_flash": (4096, 4096),
@@ -74,7 +74,8 @@ def test_its_constants_and_structures_are_the_c_apis(directory):
     prefixes = {"eved_error": ("ErrorCode", "EVED_ERROR_"), "eved_event_type": ("EventType", "EVED_EVENT_"),
                 "eved_input_mode": ("InputMode", "EVED_INPUT_"), "eved_visibility": ("Visibility", "EVED_VISIBILITY_"),
                 "eved_pixel_format": ("PixelFormat", "EVED_PIXELS_"), "eved_ending": ("Ending", "EVED_ENDING_"),
-                "eved_sample_format": ("SampleFormat", "EVED_SAMPLES_"), "eved_gpio_mode": ("GpioMode", "EVED_GPIO_")}
+                "eved_sample_format": ("SampleFormat", "EVED_SAMPLES_"), "eved_gpio_mode": ("GpioMode", "EVED_GPIO_"),
+                "eved_health": ("Health", "EVED_HEALTH_")}
     for name, body in re.findall(r"typedef enum (\w+) \{(.*?)\}", HEADER, re.DOTALL):
         python_name, prefix = prefixes[name]
         values = {key: int(value, 0) for key, value in re.findall(r"(\w+) = (\w+)", body) if key != "EVED_OK"}

@@ -9,7 +9,7 @@ from support.commands import Stream
 from support.waiting import wait_until
 
 HELLO, CONFIGURE, BATCH, SCREENSHOT, STATUS, CALIBRATE, PIXELS, COMMIT = range(1, 9)
-EFFECT, SAMPLES, STOP_SOUND, GPIO, FLASH_INFO, FLASH_READ, FLASH_WRITE = range(9, 16)
+EFFECT, SAMPLES, STOP_SOUND, GPIO, FLASH_INFO, FLASH_READ, FLASH_WRITE, HEALTH = range(9, 17)
 WELCOME, DONE, REFUSED = range(0x101, 0x104)
 GOODBYE, SHOWN, VISIBILITY, TOUCH, EFFECT_ENDED, SAMPLES_ENDED = range(0x201, 0x207)
 ERRORS = dict(enumerate(["malformed", "invalid", "unsupported", "limit", "denied", "no_chip", "failed"], 1))

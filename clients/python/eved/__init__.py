@@ -5,12 +5,12 @@ from ._layer import Layer
 from ._media import Font, Image, Media, Size
 from ._pixels import Pixels
 from ._playback import play_sound_file, play_video_file
-from ._types import (Display, Ending, Error, ErrorCode, Event, EventType, FlashInfo, GpioMode, InputMode, PixelFormat,
-                     Rect, Result, SampleFormat, Screenshot, Visibility)
+from ._types import (Display, Ending, Error, ErrorCode, Event, EventType, FlashInfo, GpioMode, Health, InputMode,
+                     PixelFormat, Rect, Result, SampleFormat, Screenshot, Visibility)
 
 __all__ = [
     "Batch", "Bitmap", "Blend", "Display", "Ending", "Error", "ErrorCode", "Event", "EventType", "Filter",
-    "FlashInfo", "Font", "Format", "GpioMode", "Image", "InputMode", "Layer", "Media", "Opt", "PixelFormat", "Pixels",
-    "Primitive", "Rect", "Result", "SampleFormat", "Screenshot", "Size", "Stencil", "Swizzle", "Test", "Visibility",
-    "Wrap", "play_sound_file", "play_video_file",
+    "FlashInfo", "Font", "Format", "GpioMode", "Health", "Image", "InputMode", "Layer", "Media", "Opt", "PixelFormat",
+    "Pixels", "Primitive", "Rect", "Result", "SampleFormat", "Screenshot", "Size", "Stencil", "Swizzle", "Test",
+    "Visibility", "Wrap", "play_sound_file", "play_video_file",
 ]

@@ -17,8 +17,8 @@ from ._batch import Batch
 from ._library import CEvent, CFlashInfo, CPixels, CRect, check, ints, library, streams, succeeded
 from ._pixels import Pixels
 from ._stream import Data, unsigned
-from ._types import (Display, Ending, ErrorCode, Event, EventType, FlashInfo, GpioMode, InputMode, PixelFormat, Result,
-                     SampleFormat, Screenshot, Visibility)
+from ._types import (Display, Ending, ErrorCode, Event, EventType, FlashInfo, GpioMode, Health, InputMode, PixelFormat,
+                     Result, SampleFormat, Screenshot, Visibility)
 
 _KNOWN_EVENTS = frozenset(EventType)
 
@@ -103,6 +103,11 @@ class Layer:
     def set_input_mode(self, mode: InputMode) -> None:
         with self._using() as client:
             check(library().eved_set_input_mode(client, InputMode(mode)))
+
+    def set_health(self, health: Health, note: str = "") -> None:
+        """Says how the program is, for the status to show with its layer."""
+        with self._using() as client:
+            check(library().eved_set_health(client, Health(health), note.encode(errors="replace")))
 
     def batch(self) -> Batch:
         return Batch(self.display.generation)

@@ -50,6 +50,7 @@ PROTOTYPES: dict[str, list[Any]] = {
     "eved_set_z": [c_int, c_void_p, c_int],
     "eved_set_visible": [c_int, c_void_p, c_int],
     "eved_set_input_mode": [c_int, c_void_p, c_int],
+    "eved_set_health": [c_int, c_void_p, c_int, c_char_p],
     "eved_submit": [c_int, c_void_p, c_void_p, c_size_t],
     "eved_get_results": [POINTER(CResult), c_void_p, POINTER(c_size_t)],
     "eved_create_pixels": [c_int, c_void_p, c_int, c_int, c_int, POINTER(POINTER(CPixels))],

@@ -50,6 +50,12 @@ class InputMode(IntEnum):
     EXCLUSIVE = 2  # to this layer only
 
 
+class Health(IntEnum):
+    OK = 0
+    LOADING = 1
+    FAILED = 2
+
+
 class Result(NamedTuple):
     offset: int  # of the word that the chip would have replaced
     value: int

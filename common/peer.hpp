@@ -1,3 +1,4 @@
+// Who is at the other end of a Unix socket.
 #pragma once
 
 #include <optional>
@@ -8,7 +9,7 @@ namespace eve {
 struct Peer {
     pid_t pid;
     uid_t uid;
-    bool is_admin; // root, eved's own user, or in group eved-admin
+    bool is_admin; // root, this process's own user, or in group eved-admin
 };
 
 // May wait for a directory server, so it is not for the loop.

@@ -1,4 +1,4 @@
-#include "daemon/server/peer.hpp"
+#include "common/peer.hpp"
 
 #include <algorithm>
 #include <grp.h>
