@@ -149,7 +149,7 @@ void check_fit(const Panel& panel, const Model& model)
         throw HardwareError(
             "at this pixel clock the chip sends two pixels at a time, so all horizontal timings must be even");
     }
-    if ((panel.pins.outputs | panel.startup_mask()) >> pin_count(model) != 0) {
+    if (((panel.pins.outputs & ~panel.preset_pins) | panel.startup_mask()) >> pin_count(model) != 0) {
         throw HardwareError(fmt::format(
             "the {} has GPIO 0 and 1 only; change panel.gpio_high, panel.gpio_low or panel.startup", model.name));
     }

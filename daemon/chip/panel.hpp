@@ -47,7 +47,8 @@ struct Panel {
     int line_budget = 100;       // percent of a scan line's time that layers may use
     int rotation = 0;            // degrees clockwise
     bool mirror = false;
-    PinStates pins; // of the chip, as the board needs them
+    PinStates pins;                // of the chip, as the board needs them
+    std::uint32_t preset_pins = 0; // those of `pins` that only a shipped preset asks for; a chip may lack them
     std::vector<StartupStep> startup;
     std::vector<int> startup_pins; // the chip's, on the controller's CS, SCL and SDA
 

@@ -25,6 +25,7 @@ PinStates read_pins(Link& link)
 // The level goes first, so that a new output never shows the other one. The registers also hold DISP.
 void write_pins(Link& link, std::uint32_t mask, PinStates wanted)
 {
+    mask &= (1U << pin_count(link.model())) - 1;
     if (mask == 0) {
         return;
     }

@@ -19,7 +19,7 @@ constexpr int pin_count(const Model& model)
 }
 
 PinStates read_pins(Link& link);
-// Changes only the pins in `mask`.
+// Changes only the pins in `mask` that the chip has.
 void write_pins(Link& link, std::uint32_t mask, PinStates wanted);
 
 } // namespace eve

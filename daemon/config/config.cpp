@@ -43,11 +43,32 @@ const SoundEffect* touch_click(const Setting& setting)
     }
 }
 
+std::uint32_t mask_of(std::optional<int> pin)
+{
+    return pin ? 1U << *pin : 0;
+}
+
+std::uint32_t quad_pins(const WiringConfig& wiring)
+{
+    return wiring.lanes == 4 ? 0b11 : 0;
+}
+
+// A shipped preset gives way where the user has another use for a pin, so it can gain pins and refuse no configuration.
+void yield_preset_pins(ChipConfig& chip, bool amplifier_is_shipped)
+{
+    PinStates& pins = chip.panel.pins;
+    const std::uint32_t taken = quad_pins(chip.wiring) | mask_of(chip.touch.reset_gpio) | chip.panel.startup_mask();
+    if (amplifier_is_shipped && (mask_of(chip.amplifier.gpio) & (taken | pins.outputs)) != 0) {
+        chip.amplifier.gpio.reset();
+    }
+    const std::uint32_t yielded = chip.panel.preset_pins & (taken | mask_of(chip.amplifier.gpio));
+    pins = {pins.outputs & ~yielded, pins.levels & ~yielded};
+}
+
 void check_pins(const ChipConfig& chip)
 {
-    const auto mask_of = [](std::optional<int> pin) { return pin ? 1U << *pin : 0; };
     const auto users = std::to_array<std::pair<std::string_view, std::uint32_t>>({
-        {"quad SPI", chip.wiring.lanes == 4 ? 0b11 : 0},
+        {"quad SPI", quad_pins(chip.wiring)},
         {"touch.reset_gpio", mask_of(chip.touch.reset_gpio)},
         {"panel.startup", chip.panel.startup_mask()},
         {"panel.gpio_high or panel.gpio_low", chip.panel.pins.outputs},
@@ -212,7 +233,9 @@ Config load_config(const ConfigSources& sources)
     Config config{.display = sources.display};
     std::vector<Setting> for_panel;
     const std::vector<std::string> panel_keys = panel_key_names();
+    std::map<std::string, bool> is_shipped; // by name, for the value that wins
     for (const Setting& setting : gather_settings(sources)) {
+        is_shipped[setting.name()] = setting.is_shipped;
         if (const auto key = keys().find(setting.name()); key != keys().end()) {
             key->second(config, setting);
         } else if (std::ranges::count(panel_keys, setting.name()) > 0) {
@@ -225,7 +248,14 @@ Config load_config(const ConfigSources& sources)
     }
     config.chip.panel = make_panel(for_panel, sources.main_file());
     complete(config.chip.wiring);
+    yield_preset_pins(config.chip, is_shipped["audio.amplifier_gpio"]);
     check_pins(config.chip);
+    // A shipped calibration fits only the module's own touch layer. evesim's reports the panel's pixels.
+    const bool is_other_glass = config.chip.wiring.type == BusType::sim || !config.touch_source.empty() ||
+                                !is_shipped["panel.hsize"] || !is_shipped["panel.vsize"];
+    if (is_shipped["touch.calibration"] && is_other_glass) {
+        config.calibration = uncalibrated;
+    }
     if (!config.chip.touch.enabled) {
         config.touch_source.clear();
     }

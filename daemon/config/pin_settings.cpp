@@ -69,6 +69,7 @@ void set_pin_levels(Panel& panel, const Setting& setting, bool high)
     const std::uint32_t highs = high ? mask : panel.pins.levels & ~mask;
     const std::uint32_t lows = high ? panel.pins.outputs & ~panel.pins.levels & ~mask : mask;
     panel.pins = {highs | lows, highs};
+    panel.preset_pins = setting.is_shipped ? panel.pins.outputs : panel.preset_pins & panel.pins.outputs & ~mask;
 }
 
 void set_startup_pins(Panel& panel, const Setting& setting)

@@ -47,6 +47,9 @@ std::vector<Preset> load_presets(const std::string& config_file)
 {
     constexpr std::array<std::string_view, 5> descriptive{"vendor", "modules", "sourcing", "sources", "note"};
     std::vector<Setting> lines = parse_ini({panels_ini.begin(), panels_ini.end()}, "panels.ini");
+    for (Setting& line : lines) {
+        line.is_shipped = true;
+    }
     std::ranges::move(read_ini_directory(std::filesystem::path(config_file).replace_filename("panels.d")),
                       std::back_inserter(lines));
 
@@ -58,9 +61,10 @@ std::vector<Preset> load_presets(const std::string& config_file)
         preset.about[line.key] = line.value;
         if (const std::string prefix = line.key.substr(0, line.key.find('_'));
             prefix != line.key && (prefix == "touch" || prefix == "audio" || prefix == "bus")) {
-            preset.settings.push_back({prefix, line.key.substr(prefix.size() + 1), line.value, line.origin});
+            preset.settings.push_back(
+                {prefix, line.key.substr(prefix.size() + 1), line.value, line.origin, line.is_shipped});
         } else if (std::ranges::count(descriptive, line.key) == 0) {
-            preset.settings.push_back({"panel", line.key, line.value, line.origin});
+            preset.settings.push_back({"panel", line.key, line.value, line.origin, line.is_shipped});
         }
     }
     return presets;

@@ -21,6 +21,7 @@ struct Setting {
     std::string key;     // lower case
     std::string value;
     std::string origin;
+    bool is_shipped = false; // in panels.ini
 
     std::string name() const { return section + "." + key; }
     // Names the place and the key.

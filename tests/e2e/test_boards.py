@@ -75,6 +75,15 @@ def test_a_preset_turns_the_amplifier_on_and_keeps_the_motor_still(start, preset
     assert pins(rig)[0] == 0b0100
 
 
+@pytest.mark.parametrize("chip, preset, high, adaptive", [
+    ("ft800", "vm800-43", 0b10, None), ("ft813", "me813a", 0b100, None), ("bt816", "vm816c50", 0b100, 0),
+    ("bt817", "rvt50h", 0b1100, 1), ("ft800", "ritft43", 0, None), ("bt817", "cfa-800480e3", 0, 0)])
+def test_a_preset_sets_pins_and_frame_rate_as_its_makers_driver_does(start, chip, preset, high, adaptive):
+    rig = start(Board(chip, preset))
+    assert pins(rig) == (high, high)
+    assert adaptive is None or rig.sim.register("ADAPTIVE_FRAMERATE") == adaptive
+
+
 def test_a_preset_of_ones_own_carries_pins_and_drive_strengths(directory):
     (directory / "panels.d").mkdir()
     (directory / "panels.d" / "mine.conf").write_text(

@@ -6,6 +6,8 @@ import pytest
 from support.rig import BT815, BT817, FT800, FT800_I2C
 from support.waiting import wait_until
 
+ALL_SPARE = {"audio.amplifier_gpio": "none", "panel.gpio_high": "none"}
+
 
 def outputs(rig):
     state = rig.sim.state()
@@ -14,7 +16,7 @@ def outputs(rig):
 
 @pytest.mark.parametrize("board, pin", [(FT800, 1), (BT817, 3)], ids=str)
 def test_a_pin_is_read_driven_and_released(start, board, pin):
-    rig = start(board)
+    rig = start(board, ALL_SPARE)
     for level in ("high", "low"):
         rig.sim.drive_gpio(pin, int(level == "high"))
         assert rig.evectl("gpio", pin).stdout == level + "\n"
@@ -28,13 +30,13 @@ def test_a_pin_is_read_driven_and_released(start, board, pin):
 
 
 def test_the_firmwares_registers_take_a_pin_and_keep_the_display_on(start_on_both):
-    rig = start_on_both(BT815)
+    rig = start_on_both(BT815, ALL_SPARE)
     rig.evectl("gpio", 2, "high").check_returncode()
     assert rig.sim.register("GPIOX_DIR") & 0xf == 4 and rig.sim.register("GPIO") & 0x80
 
 
 def test_pins_come_back_after_a_reset_and_work_while_the_display_sleeps(start):
-    rig = start(BT817)
+    rig = start(BT817, ALL_SPARE)
     rig.evectl("gpio", 2, "high").check_returncode()
     rig.sim.inject("brownout")
     wait_until(lambda: rig.status()["counters"]["boots"] == 2 and outputs(rig) == (4, 4), "the pin to come back")

@@ -99,7 +99,7 @@ def test_a_touch_clicks_unless_a_client_has_the_synthesizer(start):
 
 @pytest.mark.parametrize("active, on", [("high", 2), ("low", 0)])
 def test_the_amplifier_is_off_whenever_the_output_could_pop(start, active, on):
-    rig = start(BT817, {"audio.amplifier_gpio": 1, "audio.amplifier_active": active})
+    rig = start(BT817, {"audio.amplifier_gpio": 1, "audio.amplifier_active": active, "panel.gpio_high": "none"})
 
     def amplifier():
         state = rig.sim.state()

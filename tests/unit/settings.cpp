@@ -75,6 +75,41 @@ TEST(Settings, TheLastWinsAndAllBeatThePreset)
     EXPECT_EQ(config.chip.panel.hsize, 800);
 }
 
+TEST(Settings, AShippedCalibrationIsOnlyForTheModulesOwnGlass)
+{
+    EXPECT_EQ(configured({}).calibration, (Calibration{1, 0, 0, 0, -1, 479}));
+    EXPECT_EQ(configured({"touch.calibration=1 0 5 0 1 0", "bus.type=sim", "bus.device=s"}).calibration[2], 5);
+    for (const char* other : {"bus.type=sim", "touch.source=/dev/input/event0", "panel.vsize=400"}) {
+        EXPECT_EQ(configured({other, "bus.device=s"}).calibration, uncalibrated) << other;
+    }
+}
+
+TEST(Settings, AShippedPresetsPinsGiveWayToTheUsers)
+{
+    struct Row {
+        std::vector<std::string> overrides;
+        std::optional<int> amplifier;
+        PinStates pins;
+    };
+    const std::vector<Row> rows{
+        {{}, 2, {}},
+        {{"touch.reset_gpio=2"}, {}, {}},
+        {{"panel.gpio_high=2"}, {}, {0b0100, 0b0100}},
+        {{"panel.startup_pins=1 2 3", "panel.startup=29"}, {}, {}},
+        {{"panel.preset=vm800-43"}, 1, {}},
+        {{"panel.preset=vm800-43", "bus.lanes=4", "gpio.power_down=GPIO24"}, {}, {}},
+        {{"panel.preset=rvt50h"}, {}, {0b1100, 0b1100}},
+        {{"panel.preset=rvt50h", "audio.amplifier_gpio=2", "panel.gpio_low=0"}, 2, {0b1001, 0b1000}},
+        {{"panel.preset=rvt50h", "touch.reset_gpio=3"}, {}, {0b0100, 0b0100}},
+        {{"panel.preset=rvt50h", "panel.gpio_high=none"}, {}, {}},
+    };
+    for (const Row& row : rows) {
+        const ChipConfig chip = configured(row.overrides).chip;
+        EXPECT_EQ(chip.amplifier.gpio, row.amplifier) << testing::PrintToString(row.overrides);
+        EXPECT_EQ(chip.panel.pins, row.pins) << testing::PrintToString(row.overrides);
+    }
+}
+
 TEST(Settings, EachIsDocumented)
 {
     const std::vector<std::string> page = lines_of("docs/configuration.md");
