@@ -175,6 +175,27 @@ const std::map<std::string, Apply>& keys()
                              elsewhere == names.end() ? nearest(setting.name(), names) : *elsewhere));
 }
 
+// A later file is meant to go over an earlier one. Within one file, a second value is more likely a slip.
+std::vector<std::string> warn_of_repeats(const std::vector<Setting>& settings)
+{
+    std::vector<std::string> warnings;
+    std::map<std::pair<std::string, std::string>, const Setting*> latest; // by file and name
+    for (const Setting& setting : settings) {
+        const std::size_t colon = setting.origin.rfind(':');
+        if (colon == std::string::npos || setting.name() == "panel.startup_more") {
+            continue;
+        }
+        const Setting* earlier = std::exchange(latest[{setting.origin.substr(0, colon), setting.name()}], &setting);
+        if (earlier && earlier->value != setting.value) {
+            warnings.push_back(earlier->about(
+                fmt::format("\"{}\" is dropped, because line {} has the same name; {}", earlier->value,
+                            setting.origin.substr(colon + 1),
+                            setting.section == "schedule" ? "give each period its own" : "remove one of them")));
+        }
+    }
+    return warnings;
+}
+
 void complete(WiringConfig& wiring)
 {
     if (wiring.type == BusType::i2c) {
@@ -230,18 +251,21 @@ std::vector<Setting> gather_settings(const ConfigSources& sources)
 
 Config load_config(const ConfigSources& sources)
 {
-    Config config{.display = sources.display};
+    const std::vector<Setting> settings = gather_settings(sources);
+    Config config{.display = sources.display, .warnings = warn_of_repeats(settings)};
     std::vector<Setting> for_panel;
     const std::vector<std::string> panel_keys = panel_key_names();
     std::map<std::string, bool> is_shipped; // by name, for the value that wins
-    for (const Setting& setting : gather_settings(sources)) {
+    for (const Setting& setting : settings) {
         is_shipped[setting.name()] = setting.is_shipped;
         if (const auto key = keys().find(setting.name()); key != keys().end()) {
             key->second(config, setting);
         } else if (std::ranges::count(panel_keys, setting.name()) > 0) {
             for_panel.push_back(setting);
         } else if (setting.section == "schedule") {
-            add_period(config.power.schedule, setting);
+            if (std::string warning = add_period(config.power.schedule, setting); !warning.empty()) {
+                config.warnings.push_back(std::move(warning));
+            }
         } else {
             fail_unknown(setting);
         }

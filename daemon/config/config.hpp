@@ -29,6 +29,7 @@ struct Config {
     std::string socket = display.socket();
     std::string state_dir = display.state_dir();
     DbusBus dbus = DbusBus::system;
+    std::vector<std::string> warnings; // of lines that are valid, but seem not to do what they were meant to
 };
 
 // As "section.key".

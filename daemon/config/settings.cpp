@@ -97,9 +97,14 @@ std::size_t edit_distance(std::string_view a, std::string_view b)
 
 } // namespace
 
+std::string Setting::about(std::string_view problem) const
+{
+    return fmt::format("{}: {}: {}", origin, name(), problem);
+}
+
 void Setting::fail(std::string_view problem) const
 {
-    throw ConfigError(fmt::format("{}: {}: {}", origin, name(), problem));
+    throw ConfigError(about(problem));
 }
 
 int Setting::integer(int least, int most) const

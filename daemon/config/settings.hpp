@@ -24,7 +24,8 @@ struct Setting {
     bool is_shipped = false; // in panels.ini
 
     std::string name() const { return section + "." + key; }
-    // Names the place and the key.
+    // Both name the place and the key.
+    std::string about(std::string_view problem) const;
     [[noreturn]] void fail(std::string_view problem) const;
 
     int integer(int least, int most) const;

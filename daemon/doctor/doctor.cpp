@@ -44,6 +44,9 @@ public:
             config_ = load_config(sources);
             return fmt::format("{}x{} panel", config_.chip.panel.hsize, config_.chip.panel.vsize);
         });
+        for (const std::string& warning : config_.warnings) {
+            findings_.add("note", "configuration", warning);
+        }
         if (const auto socket = running_daemon()) {
             if (configured) {
                 check_host(false);

@@ -1,4 +1,5 @@
 #include "common/command_line.hpp"
+#include "daemon/config/schedule_settings.hpp"
 #include "daemon/runtime/log.hpp"
 #include "daemon/server/server.hpp"
 #include "daemon/service/dbus/dbus_service.hpp"
@@ -17,6 +18,24 @@ namespace {
 
 // From sysexits.h, so that a service manager can tell that a restart will not help.
 constexpr int exit_bad_config = 78;
+
+void log_warnings(const Config& config)
+{
+    for (const std::string& warning : config.warnings) {
+        log::warning("configuration: {}", warning);
+    }
+}
+
+void check(const ConfigSources& sources)
+{
+    const Config config = load_config(sources);
+    const Panel& panel = config.chip.panel;
+    log_warnings(config);
+    fmt::print("configuration is valid: {}x{} panel on {}\n", panel.hsize, panel.vsize, config.chip.wiring.device);
+    if (!config.power.schedule.empty()) {
+        fmt::print("the week, in local time:\n{}", describe_week(config.power.schedule));
+    }
+}
 
 class Service {
 public:
@@ -53,6 +72,7 @@ private:
     void start(Config config)
     {
         unconfigured_.reset();
+        log_warnings(config);
         if (config.socket != listener_->path() && config.socket != config.display.socket()) {
             log::warning("server.socket is ignored, because the socket unit listens on {}", listener_->path());
         }
@@ -132,6 +152,7 @@ private:
         if (const auto* error = std::get_if<ConfigError>(&config)) {
             log::warning("configuration: {}; the old settings stay", error->what());
         } else if (!stopping_) {
+            log_warnings(std::get<Config>(config));
             display_->reconfigure(std::get<Config>(config));
             log::info("reloaded the configuration");
         }
@@ -183,7 +204,7 @@ int run(int argc, char** argv)
            "--display", [&](const std::string& name) { sources.display = DisplayName(name); },
            "Serve a further panel, from /etc/eved/NAME.conf")
         ->type_name("NAME");
-    app.add_flag("--check", check_only, "Check the configuration and exit");
+    app.add_flag("--check", check_only, "Check the configuration, print its week, and exit");
     app.set_version_flag("--version", "eved " EVED_VERSION);
     try {
         app.parse(argc, argv);
@@ -192,9 +213,7 @@ int run(int argc, char** argv)
     }
 
     if (check_only) {
-        const Config config = load_config(sources);
-        const Panel& panel = config.chip.panel;
-        fmt::print("configuration is valid: {}x{} panel on {}\n", panel.hsize, panel.vsize, config.chip.wiring.device);
+        check(sources);
         return 0;
     }
     std::signal(SIGPIPE, SIG_IGN);

@@ -1,4 +1,6 @@
 """Configuration, and what eved says when it cannot drive a panel."""
+import signal
+
 import pytest
 
 from support.rig import EVED, FT813, GREEN, Board, Rig
@@ -124,3 +126,49 @@ def test_a_second_eved_leaves_the_first_alone(rig):
     assert second.returncode == 1 and "another eved is running" in second.stderr
     assert rig.sim.state()["boots"] == boots
     assert rig.status()["health"] == "ok"
+
+
+DOUBTFUL = """[schedule]
+night = Mon-Thu 22:00-06:00 blank
+Night = Fri 23:30-08:00 blank
+saturday = 1pm-2pm 20%
+[backlight]
+brightness = 30
+brightness = 60
+"""
+DOUBTS = ['eved.conf:2: schedule.night: "Mon-Thu 22:00-06:00 blank" is dropped, because line 3 has the same name',
+          "eved.conf:4: schedule.saturday: the name is only a label, so this holds on every day",
+          'eved.conf:6: backlight.brightness: "30" is dropped, because line 7 has the same name']
+
+
+def test_check_prints_the_week_and_warns_of_lines_that_do_not_mean_what_they_seem_to(host):
+    result = check(host, DOUBTFUL + CLEAN)
+    assert result.returncode == 0 and [result.stderr.count(doubt) for doubt in DOUBTS] == [1, 1, 1]
+    assert result.stdout == VALID + """the week, in local time:
+  Mon  13:00-14:00 20%
+  Tue  13:00-14:00 20%
+  Wed  13:00-14:00 20%
+  Thu  13:00-14:00 20%
+  Fri  13:00-14:00 20%, 23:30-24:00 blank
+  Sat  00:00-08:00 blank, 13:00-14:00 20%
+  Sun  13:00-14:00 20%
+"""
+
+
+def test_going_over_a_preset_or_an_earlier_file_gets_no_warning(host):
+    (host.directory / "eved.conf.d").mkdir()
+    (host.directory / "eved.conf.d/later.conf").write_text("panel.rotation = 0\nschedule.rest = Sun off\n")
+    result = check(host, CLEAN + "panel.pclk = 3\npanel.rotation = 90\nschedule.rest = Sat off\n"
+                   "panel.startup_more = 1ms\npanel.startup_more = 2ms", "--set=panel.pclk=4", "--set=panel.pclk=2")
+    assert result.stderr == "" and result.stdout.endswith("  Sat  on all day\n  Sun  00:00-24:00 off\n")
+
+
+def test_the_warnings_are_logged_at_the_start_and_at_a_reload(directory):
+    with Rig(directory, FT813) as rig:
+        rig.config_file = directory / "eved.conf"
+        rig.config_file.write_text(DOUBTFUL)
+        rig.start()
+        assert [rig.log().count(doubt) for doubt in DOUBTS] == [1, 1, 1] and rig.status()["brightness"] == 60
+        rig.eved.send_signal(signal.SIGHUP)
+        wait_until(lambda: "reloaded" in rig.log(), "the reload")
+        assert [rig.log().count(doubt) for doubt in DOUBTS] == [2, 2, 2]

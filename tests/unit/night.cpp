@@ -45,6 +45,40 @@ TEST(Schedule, HoldsFromItsStartToItsEndAndBelongsToTheDayOnWhichItStarts)
     }
 }
 
+TEST(Schedule, IsReadAsPeopleWriteIt)
+{
+    const std::vector<std::vector<const char*>> alike{
+        {"22:00-06:00 15%", "10pm-6am 15%", "10:00 PM - 6:00 AM 15", "10 p.m. to 6 a.m. 15%", "22-06 15", "15 22-6",
+         "2200-0600 15", "22:00:00-06:00:00 15", "22h-6h 15", "22h00 − 06h00 15", "22..6 15", "22:00-6am 15",
+         "daily from 22.00 until 05:59:59, 15%"},
+        {"00:00-12:30 off", "12am-12:30pm off", "midnight-12:30 off", "0000-1230 off"},
+        {"12:00-24:00 off", "noon to midnight off", "12pm-12am off", "12:00-23:59:59 off", "12-24 off"},
+        {"01:00-05:00 off", "01-05 off", "1:00-5:00 off", "1am-5am off"},
+        {"Mon-Fri 50", "weekdays 50", "Mo-Fr 50", "Mon. - Fri. 50", "Monday through Friday 50", "Mon..Fri 50"},
+        {"Sat,Sun blank", "Sat & Sun blank", "Saturdays and Sundays blank", "Sat/Sun blank", "Weekends blank"},
+    };
+    for (const auto& lines : alike) {
+        for (const char* line : lines) {
+            EXPECT_EQ(describe_week(schedule_of({line})), describe_week(schedule_of({lines[0]}))) << line;
+        }
+    }
+}
+
+TEST(Schedule, ANameThatSpeaksOfDaysGetsAWarningUnlessTheLineHasSome)
+{
+    const auto warns = [](const char* name, const char* line) {
+        Schedule schedule;
+        return !add_period(schedule, {"schedule", name, line, "test"}).empty();
+    };
+    for (const char* name : {"saturday", "sundays", "fridaynight", "sat_night", "mon-fri", "weekend", "thurs2"}) {
+        EXPECT_TRUE(warns(name, "13:00-24:00 blank")) << name;
+        EXPECT_FALSE(warns(name, "Sat 13:00-24:00 blank")) << name;
+    }
+    for (const char* name : {"night", "sunset", "monitor", "day", "wedding"}) {
+        EXPECT_FALSE(warns(name, "13:00-24:00 blank")) << name;
+    }
+}
+
 TEST(Schedule, TheDarkestPeriodWins)
 {
     const Schedule schedule = schedule_of({"20:00-07:00 40%", "22:00-06:00 10%", "01:00-05:00 sleep", "Sun 0%"});
@@ -61,8 +95,18 @@ TEST(Schedule, ABadLineIsNamedForWhatItLacks)
              std::pair("22:00 blank", "need a start"),
              std::pair("8:00-8:00 blank", "differs"),
              std::pair("25:00-06:00 blank", "no time 25:00"),
-             std::pair("10:00pm-6:00am blank", "need a start"),
-             std::pair("22-6 15", "not understood"),
+             std::pair("22-25 blank", "no time 25:00"),
+             std::pair("2260-0600 blank", "no time 22:60"),
+             std::pair("13am-2pm blank", "no time 13:00 am"),
+             std::pair("10pm blank", "need a start"),
+             std::pair("9-5 blank", "\"9-5\" could be morning or evening"),
+             std::pair("930-530 blank", "morning or evening"),
+             std::pair("10-6:30 blank", "morning or evening"),
+             std::pair("01:00-05:00 pm blank", "morning or evening"),
+             std::pair("10-midnight blank", "morning or evening"),
+             std::pair("12:00-13:00, 22:00-06:00 blank", "one range of hours"),
+             std::pair("Sun 99999999999", "0 to 100"),
+             std::pair("holidays blank", "not understood"),
              std::pair("Mon- 15", "lacks its end"),
              std::pair("Sun 101%", "0 to 100"),
          }) {
