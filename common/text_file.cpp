@@ -3,6 +3,7 @@
 #include "common/fd.hpp"
 #include "common/utf8.hpp"
 
+#include <algorithm>
 #include <array>
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -33,46 +34,77 @@ std::string read_file(const std::string& path, std::size_t max_bytes)
     }
 }
 
-// Without a byte-order mark, UTF-16 shows in the zero byte of a first ASCII character.
-const char* wide_encoding(std::string_view text)
-{
-    if (text.starts_with("\xff\xfe\0\0"sv) || text.starts_with("\0\0\xfe\xff"sv)) {
-        return "UTF-32";
-    }
-    if (text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff")) {
-        return "UTF-16";
-    }
-    if (text.size() >= 2 && (text[0] == 0) != (text[1] == 0)) {
-        return text[0] == 0 ? "UTF-16BE" : "UTF-16LE";
-    }
-    return nullptr;
-}
-
 std::string to_utf8(const std::string& path, std::string text)
 {
     const char* encoding = wide_encoding(text);
     if (!encoding) {
         return text;
     }
-    std::string converted(2 * text.size(), '\0');
-    char* in = text.data();
+    std::string converted = take_as_utf8(text, encoding);
+    if (!text.empty()) {
+        throw std::runtime_error(
+            fmt::format("{} looks like {}, but cannot be read so; save it as UTF-8", path, encoding));
+    }
+    return converted;
+}
+
+char32_t from_windows_1252(std::uint8_t byte)
+{
+    // The rest is as in Unicode.
+    constexpr std::u32string_view from_0x80 = U"€�‚ƒ„…†‡ˆ‰Š‹Œ�Ž��‘’“”•–—˜™š›œ�žŸ";
+    static_assert(from_0x80.size() == 32);
+    return byte < 0xa0 ? from_0x80[byte - 0x80] : byte;
+}
+
+// Takes what follows an ESC, by the grammar of ECMA-48.
+void skip_escape_sequence(std::string_view& text)
+{
+    std::size_t length = 0;
+    if (text.starts_with(']')) {
+        // A title or a link ends with BEL, or with a sequence of its own.
+        length = text.find_first_of("\a\033");
+    } else {
+        const bool has_parameters = text.starts_with('[');
+        const char least_final = has_parameters ? '@' : '0';
+        const std::string_view rest = text.substr(has_parameters ? 1 : 0);
+        length = std::ranges::find_if(rest, [&](char c) { return c < ' ' || c >= least_final; }) - text.begin() + 1;
+    }
+    text.remove_prefix(std::min(length, text.size()));
+}
+
+} // namespace
+
+// Without a byte-order mark, UTF-16 shows in the zero byte of a first ASCII character.
+const char* wide_encoding(std::string_view start)
+{
+    if (start.starts_with("\xff\xfe\0\0"sv) || start.starts_with("\0\0\xfe\xff"sv)) {
+        return start[0] == 0 ? "UTF-32BE" : "UTF-32LE";
+    }
+    if (start.starts_with("\xff\xfe") || start.starts_with("\xfe\xff")) {
+        return start[0] == '\xfe' ? "UTF-16BE" : "UTF-16LE";
+    }
+    if (start.size() >= 2 && (start[0] == 0) != (start[1] == 0)) {
+        return start[0] == 0 ? "UTF-16BE" : "UTF-16LE";
+    }
+    return nullptr;
+}
+
+std::string take_as_utf8(std::string& bytes, const char* encoding)
+{
+    std::string converted(2 * bytes.size(), '\0');
+    char* in = bytes.data();
     char* out = converted.data();
-    std::size_t in_left = text.size();
+    std::size_t in_left = bytes.size();
     std::size_t out_left = converted.size();
     iconv_t converter = iconv_open("UTF-8", encoding);
     if (reinterpret_cast<std::intptr_t>(converter) != -1) {
         iconv(converter, &in, &in_left, &out, &out_left);
         iconv_close(converter);
     }
-    if (in_left != 0) {
-        throw std::runtime_error(
-            fmt::format("{} looks like {}, but cannot be read so; save it as UTF-8", path, encoding));
-    }
+    bytes.erase(0, bytes.size() - in_left);
     converted.resize(converted.size() - out_left);
     return converted;
 }
-
-} // namespace
 
 std::vector<std::string> read_lines(const std::string& path, std::size_t max_bytes)
 {
@@ -112,6 +144,25 @@ std::string lower_case(std::string_view text)
         c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
     }
     return lower;
+}
+
+PlainText plain_text(std::string_view text)
+{
+    constexpr char32_t byte_order_mark = 0xfeff;
+    PlainText plain;
+    while (!text.empty()) {
+        const auto first = static_cast<std::uint8_t>(text[0]);
+        const std::optional<char32_t> code = take_code_point(text);
+        plain.is_guessed |= !code || first == 0;
+        if (!code) {
+            plain.text += utf8_of(from_windows_1252(first));
+        } else if (first == '\033') {
+            skip_escape_sequence(text);
+        } else if ((first >= ' ' && first != 0x7f && code != byte_order_mark) || (first >= '\t' && first <= '\r')) {
+            plain.text += utf8_of(*code);
+        }
+    }
+    return plain;
 }
 
 std::string printable(std::string_view text)

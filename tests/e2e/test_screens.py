@@ -1,7 +1,10 @@
 """What every kiosk needs: notices, a status line, the console, a splash, the host's addresses, and rotation."""
+import fcntl
+import os
 import struct
 import subprocess
 import sys
+import termios
 
 import numpy
 import pytest
@@ -106,6 +109,39 @@ def test_text_follows_its_input_and_keeps_the_last_line(rig):
     rig.stop_eved()
     rig.start()
     wait_until(lambda: rig.sim.frame() and (rig.pixels() == pictures["Ready"]).all(), "the line after a restart")
+
+
+def test_text_as_files_and_programs_give_it(rig):
+    def picture_of(text, contents=b""):
+        (file := rig.directory / "a.txt").write_bytes(contents)
+        with file.open() as given:
+            process = rig.spawn(EVECTL, "text", text, "--size", 40, stdin=given, stderr=subprocess.PIPE)
+        assert process.stdout.readline() == "shown\n", contents
+        picture = rig.pixels()
+        process.terminate()
+        wait_until(lambda: not rig.pixels().any(), "the text to go")
+        return picture.tobytes(), process.stderr.read().count("not UTF-8")
+
+    line = "Café “21°C” 5€"
+    clean, _ = picture_of(line)
+    assert any(clean)
+    for contents in [
+            *(f"\ufeff{line}\r\n".encode(wide) for wide in ("utf-16-le", "utf-16-be", "utf-32-le")),
+            line.encode("utf-16-le"), f"\ufeff\ud800x\n{line}\n".encode("utf-16-le", "surrogatepass"),
+            f"{line}\n\n".encode(), f"{line}\r\n \r\n\r\n\x1a".encode(), f"\r10%\r{line}\r".encode(),
+            f"\033]0;title\a\033[1;38;5;208m{line}\033(B\033[m\033[K\n\033[0m".encode()]:
+        assert picture_of("-", contents) == (clean, 0), contents
+    assert picture_of("-", f"{line}\r\n{line}\r\n".encode("cp1252")) == (clean, 1)
+    assert picture_of(f"\033[32m{line}\033[0m") == (clean, 0)
+
+
+def test_a_blank_line_clears_a_status_line_and_utf_16_may_come_byte_by_byte(rig):
+    follower = rig.spawn(EVECTL, "text", "-", stdin=subprocess.PIPE)
+    for sent, is_lit in ("\ufeffBusy\r\n", True), ("\r\n", False):
+        for byte in sent.encode("utf-16-le"):
+            os.write(follower.stdin.fileno(), bytes([byte]))
+            wait_until(lambda: fcntl.ioctl(follower.stdin, termios.FIONREAD, bytes(4)) == bytes(4), "it to be read")
+        wait_until(lambda: rig.pixels().any() == is_lit, repr(sent))
 
 
 def write_console(rig, rows, columns, cursor, cells):
