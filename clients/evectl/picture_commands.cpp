@@ -18,7 +18,8 @@ void add_show(CLI::App& app)
     const auto options = std::make_shared<ShowOptions>();
     CLI::App* command =
         app.add_subcommand("show", "Put a picture up, or several in turn")->callback([options] { show(*options); });
-    command->add_option("IMAGE", options->files, "Files or folders")->required();
+    command->add_option("IMAGE", options->files, "Pictures, clips or folders")->required();
+    command->add_flag("--recursive", options->recursive, "Show what is in subfolders too");
     command->add_option("--interval", options->interval, "Between pictures; 10 by default")
         ->type_name("SECONDS")
         ->check(CLI::Range(0.05, 86400.0));

@@ -1,5 +1,8 @@
 """Pictures as phones, cameras and designers give them, in load_image, evectl convert and evectl show."""
+import base64
+import gzip
 import os
+import re
 import select
 import struct
 import subprocess
@@ -14,7 +17,7 @@ from support.media import Stage, encoded, refusal, show_with_evectl
 from support.paths import same_architecture
 from support.pixels import landscape, psnr, static
 from support.python_package import eved
-from support.rig import BLACK, BLUE, EVECTL, GREEN, RED, YELLOW
+from support.rig import BLACK, BLUE, EVECTL, GREEN, RED, WHITE, YELLOW
 from support.waiting import wait_until
 
 VIEW = Image.fromarray(landscape(96, 64, 1))
@@ -75,6 +78,39 @@ def test_cmyk_and_a_drawing_at_any_size(directory):
     assert numpy.abs(drawing[200, [399, 400]] - [RED, BLUE]).max() < 8, "its edge is sharp"
     for encoding in ("utf-16", "utf-16-be"):
         assert "save it as UTF-8" in convert(directory, SVG.decode("utf-8-sig").encode(encoding)).stderr
+
+
+def linking(*links):
+    return ('<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="32" height="8">'
+            '<!-- <image href="gone.png"/> -->' + "".join(
+                f'<image x="{8 * n}" width="8" height="8"\n xlink:href="{link}"/>' for n, link in enumerate(links))
+            + "</svg>").encode()
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress], ids=["svg", "svgz"])
+def test_an_svgs_linked_pictures_are_drawn_or_named(directory, pack):
+    (inner := directory / "sign" / "photos").mkdir(parents=True)
+    for file in inner / "a b.png", inner.parent / "b.jpg", directory / "outside.png":
+        Image.new("RGB", (8, 8), RED).save(file)
+    embedded = "data:image/png;base64," + base64.b64encode((inner / "a b.png").read_bytes()).decode()
+    drawing = converted(inner.parent, pack(linking("photos/a%20b.png", "b.jpg", f"file://{inner}/a b.png", embedded)))
+    assert numpy.abs(drawing[4, 4::8].astype(int) - RED).max() < 9
+    result = convert(inner.parent, pack(linking("absent.png", "../outside.png", "out.raw", "absent.png")))
+    assert result.returncode == 0 and [line.split("its picture ")[1] for line in result.stderr.splitlines()] == [
+        f"{cause}; embed the picture in the SVG" for cause in (
+            "absent.png: there is no such file", "../outside.png: it is not in the SVG's folder or below it",
+            "out.raw: it is not a readable PNG, JPEG, GIF or SVG")]
+    piped = subprocess.run([EVECTL, "convert", "/dev/stdin", directory / "out.raw"], input=pack(linking("b.jpg")),
+                           capture_output=True, timeout=100)
+    assert piped.returncode == 0 and b"b.jpg: an SVG from memory or a pipe cannot link" in piped.stderr
+
+
+def test_only_the_loader_of_a_listed_format_runs(directory):
+    assert "it is a PDF" in convert(directory, encoded(VIEW, "PDF") + b"%<svg").stderr
+    for contents in (b"P6\n#<svg\n1 1 255\nabc", encoded(VIEW.resize((8, 8)), "PCX") + b"<svg",
+                     gzip.compress(encoded(VIEW, "PPM")), b"P6\n#ftypheic\n1 1 255\nabc"):
+        result = convert(directory, contents)
+        assert result.returncode == 1 and re.search("does not take it for that|not a known file", result.stderr), contents
 
 
 def test_orientation_wherever_it_is_kept(directory):
@@ -188,6 +224,65 @@ def test_a_slide_show_of_a_folder(rig):
     assert rig.evectl("show", folder / "9.png", "missing.png", "--seconds", 0.1).returncode == 0
     result = rig.evectl("show", folder / "Thumbs.db", "missing.png")
     assert result.returncode == 1 and "no picture to show" in result.stderr
+
+
+def order_of_slides(rig, *arguments):
+    """Of files that are no pictures, since each of those is named in its turn."""
+    result = rig.evectl("show", rig.directory / "slides", *arguments)
+    return re.findall(r"skipped: \S*/slides/(.*?): it is not", result.stderr), result.stderr
+
+
+def make_files(folder, names):
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text("no picture")
+
+
+def test_slides_go_by_the_value_of_their_numbers(rig):
+    names = ["0.png", "01.png", "1.png", "02.png", "3.png", "010.png", "99999999999999999999999.png", "a 9 (2).png",
+             "A 09 (10).png", "a 10.png", "B.png", "b.png"]
+    make_files(rig.directory / "slides", names)
+    assert order_of_slides(rig)[0] == names
+
+
+def test_subfolders_are_shown_on_request_without_thumbnails_or_loops(rig):
+    names = ["1.png", "2/a.png", "2/May/9.png", "2/May/10.png", "10/a.png", "linked/b.png", "z.png"]
+    folder = rig.directory / "slides"
+    make_files(rig.directory, ["elsewhere/b.png", "old/a.png"])
+    folder.mkdir()
+    (folder / "linked").symlink_to("../elsewhere")
+    make_files(folder, [*names, ".old/a.png", "@eaDir/1.png/THUMB.jpg", "2/#recycle/a.png", "$RECYCLE.BIN/a.png"])
+    for name, target in [("2/May/loop", "../.."), ("2/up", "../.."), ("linked/back", folder), ("again", "10"),
+                         ("self", "self"), ("broken", "absent")]:
+        (folder / name).symlink_to(target)
+    order, errors = order_of_slides(rig, "--recursive")
+    assert order == names and "subfolders" not in errors
+    order, errors = order_of_slides(rig)
+    assert order == ["1.png", "z.png"] and errors.count("are left out; --recursive shows them") == 1
+
+
+def test_clips_play_in_their_turn(rig):
+    (folder := rig.directory / "slides").mkdir()
+    Image.new("RGB", (50, 50), RED).save(folder / "1.png")
+    (folder / "3.heic").write_bytes(by_vips(rig.directory, "heic"))
+    for name, colour in ("2.mp4", "white"), ("4.mts", "black"):
+        subprocess.run(["ffmpeg", "-v", "error", "-f", "lavfi", "-i", f"color={colour}:s=64x48:d=0.6", "-f", "lavfi", "-i",
+                        "sine=d=0.6", folder / name], check=True, stdin=subprocess.DEVNULL)
+    (folder / "0.mov").write_bytes((folder / "2.mp4").read_bytes()[:100])
+    program = show_with_evectl(rig, "show", folder, "--interval", 0.6, stderr=subprocess.PIPE)
+    seen = colours_seen(rig, 7)
+    assert follows(seen, [RED, WHITE, *set(seen) - {RED, WHITE, BLACK}, BLACK]) and len(set(seen)) == 4
+    assert rig.sim.state()["samples_played"] > 0
+    rig.stop_eved()
+    rig.start()
+    for colour in WHITE, RED:
+        wait_until(lambda: rig.sim.frame() and rig.pixel(400, 240) == colour, "the show to go on")
+    program.terminate()
+    assert [line for line in program.stderr if "skipped" in line and "0.mov gives no video" not in line] == []
+    alone = rig.evectl("show", folder / "2.mp4", "--seconds", 0.1)
+    assert (alone.returncode, alone.stdout) == (0, "shown\n")
+    bad = rig.evectl("show", folder / "0.mov")
+    assert bad.returncode == 1 and bad.stderr.count("gives no video") == 1 and "no picture to show" in bad.stderr
 
 
 @pytest.mark.parametrize("size", [(40, 40), (1800, 1200)], ids=["kept", "decoded each time"])

@@ -95,6 +95,18 @@ def test_a_phone_s_video_is_upright_and_keeps_its_colours(rig):
     assert rig.pixel(400, 300) == pytest.approx((20, 180, 60), abs=9)
 
 
+@pytest.mark.parametrize("transfer, name", [("arib-std-b67", "hlg.mov"), ("smpte2084", "pq.mkv")])
+def test_an_hdr_clip_has_its_tones_mapped(rig, transfer, name):
+    colours = [(255, 255, 255), (40, 170, 70), (128, 128, 128), (224, 172, 140)]
+    Image.fromarray(numpy.uint8([colours])).resize((320, 64), Image.NEAREST).save(rig.directory / "a.png")
+    file = ffmpeg(f"-i {rig.directory}/a.png -vf format=gbrp,zscale=tin=iec61966-2-1:pin=bt709:rin=full:t={transfer}:"
+                  "p=bt2020:m=bt2020nc:r=tv:npl=203,format=yuv420p10le -color_primaries bt2020 -colorspace bt2020nc "
+                  f"-color_trc {transfer} -c:v libx265 -x265-params log-level=none", rig.directory / name)
+    assert rig.spawn(EVECTL, "--session", "video", file, "--loop").stdout.readline() == "shown\n"
+    # White gives up a little, for what is brighter still.
+    assert numpy.abs(rig.pixels()[240, 280:560:80].astype(int) - colours).max() < 22
+
+
 @pytest.mark.parametrize("way", ["file", "pipe", "url"])
 def test_an_mp4_plays_whole_with_its_sound(start, directory, way):
     rig = start(sim_arguments=["--wav", directory / "out.wav"])

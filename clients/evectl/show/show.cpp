@@ -3,6 +3,7 @@
 #include "clients/evectl/show/slides.hpp"
 #include "clients/libeved/media/failure.hpp"
 #include "clients/libeved/media/premultiplied.hpp"
+#include "clients/libeved/playback/video_player.hpp"
 
 #include <eved_media.hpp>
 #include <malloc.h>
@@ -41,12 +42,19 @@ public:
             }
         }
         layer_.commit();
-        if (!std::exchange(has_picture_, true)) {
-            while (!report_shown(layer_.wait_event())) {
-            }
-            end_ = seconds_ ? Clock::now() + duration_of(*seconds_) : eve::no_deadline;
+        while (!has_picture_) {
+            note(layer_.wait_event());
         }
     }
+
+    // Its frames take the place of the pixels, until the next put().
+    void play(const std::string& clip, bool enlarges)
+    {
+        eve::playback::play_video(layer_.handle(), clip, {pixels_.width, pixels_.height, enlarges},
+                                  [this] { return wait_until({}); });
+    }
+
+    bool has_picture() const { return has_picture_; }
 
     // False once its seconds are over.
     bool wait_until(Time time)
@@ -56,7 +64,7 @@ public:
             const auto left =
                 std::chrono::ceil<eved::Layer::Timeout>(std::max(until - Clock::now(), eve::Duration::zero()));
             while (const auto event = layer_.next_event(left)) {
-                was_reset_ = event->type == EVED_EVENT_RESET || (was_reset_ && !report_shown(*event));
+                note(*event);
                 if (left.count() > 0) {
                     break;
                 }
@@ -66,11 +74,19 @@ public:
     }
 
 private:
+    void note(const eved::Event& event)
+    {
+        awaits_shown_ = event.type == EVED_EVENT_RESET || (awaits_shown_ && !report_shown(event));
+        if (!awaits_shown_ && !std::exchange(has_picture_, true) && seconds_) {
+            end_ = Clock::now() + duration_of(*seconds_);
+        }
+    }
+
     eved::Layer& layer_;
     std::optional<double> seconds_;
     const eved::Pixels& pixels_;
     bool has_picture_ = false;
-    bool was_reset_ = false;
+    bool awaits_shown_ = true; // at first, and after eved has restarted
     Time end_ = eve::no_deadline;
 };
 
@@ -157,33 +173,52 @@ void show_one(const ShowOptions& options)
     screen.wait_until(eve::no_deadline);
 }
 
+// Gives the time at which the next slide is due.
+Time present(Screen& screen, Slide& slide, const Room& room, eve::Duration interval)
+{
+    if (slide.is_clip) {
+        screen.play(slide.path, room.fit != eve::media::Fit::shrink);
+        return Clock::now();
+    }
+    put_and_forget(screen, slide.picture);
+    const Time due = Clock::now() + interval;
+    if (slide.animation) {
+        eve::media::about_file(slide.path, [&] { animate(screen, *slide.animation, room, due); });
+    }
+    return due;
+}
+
 void show_in_turn(const ShowOptions& options)
 {
+    // A file that is still being copied is tried again each round, and that must not spin.
+    constexpr double seconds_after_a_failure = 0.5;
     eved::Layer layer = open_show_layer(options);
     const Room room = room_in(layer, options);
-    Slides slides(options.files, room);
-    std::optional<Slide> slide = slides.next();
-    if (!slide) {
-        throw std::runtime_error("there is no picture to show; give files, or a folder that has some");
-    }
+    const eve::Duration interval = duration_of(options.interval);
+    Slides slides(options.files, options.recursive, room);
     Screen screen(layer, room.box, false, options.seconds);
     Time due;
-    do {
-        // If the files have gone, the last picture stays until they are back.
-        if (slide) {
-            put_and_forget(screen, slide->picture);
+    while (screen.wait_until({})) {
+        std::optional<Slide> slide = slides.next();
+        if (!slide && !screen.has_picture()) {
+            throw std::runtime_error("there is no picture to show; give files, or a folder that has some");
         }
-        due = Clock::now() + duration_of(options.interval);
-        if (slide && slide->animation) {
-            try {
-                animate(screen, *slide->animation, room, due);
-            } catch (const eve::media::Failure& failure) {
-                slides.skip(slide->path, slide->path + ": " + failure.what());
-            }
+        if (!screen.wait_until(due)) {
+            return;
         }
-        slide.reset();
-        slide = slides.next();
-    } while (screen.wait_until(due));
+        const auto skip = [&](const std::exception& error) {
+            slides.skip(slide->path, error.what());
+            due = Clock::now() + duration_of(seconds_after_a_failure);
+        };
+        try {
+            // If the files have gone, the last picture stays until they are back.
+            due = slide ? present(screen, *slide, room, interval) : Clock::now() + interval;
+        } catch (const eve::media::Failure& failure) {
+            skip(failure);
+        } catch (const eve::playback::BadFile& failure) {
+            skip(failure);
+        }
+    }
 }
 
 } // namespace
@@ -191,7 +226,8 @@ void show_in_turn(const ShowOptions& options)
 void show(const ShowOptions& options)
 {
     std::error_code ignored;
-    if (options.files.size() == 1 && !std::filesystem::is_directory(options.files[0], ignored)) {
+    if (options.files.size() == 1 && !std::filesystem::is_directory(options.files[0], ignored) &&
+        !is_clip(options.files[0])) {
         show_one(options);
     } else {
         show_in_turn(options);

@@ -9,6 +9,7 @@ namespace evectl {
 
 struct ShowOptions {
     std::vector<std::string> files; // or folders
+    bool recursive = false;
     LayerOptions layer;
     std::string fit = "shrink";
     double interval = 10;

@@ -58,10 +58,16 @@ bool is_installed(std::string_view program)
     return false;
 }
 
-Tool::Tool(std::vector<std::string> words, int input) : name_(words.at(0))
+Tool::Tool(std::vector<std::string> words, int input, std::string variable) : name_(words.at(0))
 {
     std::vector<char*> arguments(words.size() + 1);
     std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
+    // Of two variables with one name, the first counts.
+    std::vector<char*> environment(variable.empty() ? 0 : 1, variable.data());
+    for (char** each = environ; each && *each; ++each) {
+        environment.push_back(*each);
+    }
+    environment.push_back(nullptr);
     Fd its_output;
     Fd its_errors;
     std::tie(output_, its_output) = new_pipe();
@@ -84,7 +90,7 @@ Tool::Tool(std::vector<std::string> words, int input) : name_(words.at(0))
     sigset_t signals{};
     posix_spawnattr_setsigmask(&attributes, &signals);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
-    const int error = posix_spawnp(&pid_, arguments[0], &files, &attributes, arguments.data(), environ);
+    const int error = posix_spawnp(&pid_, arguments[0], &files, &attributes, arguments.data(), environment.data());
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&files);
     if (error != 0) {
@@ -124,6 +130,11 @@ bool Tool::read(Bytes& output, std::size_t size, Duration patience)
             const std::size_t have = output.size();
             output.resize(have + std::min(size - have, pipe_bytes));
             output.resize(have + read_some(output_, &output[have], output.size() - have));
+            silent_at_ = longest_silence_ ? Clock::now() + *longest_silence_ : no_deadline;
+        } else if (Clock::now() >= silent_at_) {
+            fell_silent_ = true;
+            kill(pid_, SIGKILL);
+            output_ = {};
         } else if (Clock::now() >= end) {
             break;
         }

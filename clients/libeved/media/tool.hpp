@@ -13,11 +13,15 @@ bool is_installed(std::string_view program);
 // Throws Failure.
 class Tool {
 public:
-    // `input` becomes its standard input, and may be -1.
-    Tool(std::vector<std::string> words, int input);
+    // `input` becomes its standard input, and may be -1. `variable` is NAME=VALUE for its environment, or empty.
+    Tool(std::vector<std::string> words, int input, std::string variable = "");
     Tool(const Tool&) = delete;
     Tool& operator=(const Tool&) = delete;
     ~Tool();
+
+    // Once it has begun to print, a pause of this length ends it.
+    void limit_silence(Duration longest) { longest_silence_ = longest; }
+    bool fell_silent() const { return fell_silent_; }
 
     // Appends what it prints until `output` has `size` bytes. False if it ends, or time runs out, before that.
     bool read(Bytes& output, std::size_t size, Duration patience);
@@ -40,6 +44,9 @@ private:
     Fd errors_;
     Fd lifeline_; // never written to
     std::string complaints_;
+    std::optional<Duration> longest_silence_;
+    Time silent_at_ = no_deadline;
+    bool fell_silent_ = false;
 };
 
 } // namespace eve::media

@@ -15,14 +15,25 @@ constexpr int soundtrack_rate = 32000;
 // RAM_G is left for the sound and for a notice.
 constexpr double share_of_memory = 0.92;
 
+// From HLG or PQ in BT.2020 to sRGB. HDR has the white of paper at 203 cd/m2 (BT.2408). Up to 80 % of that, light
+// stays as it is, and from there to 1000 cd/m2 it is pressed into the rest.
+std::string tone_mapping(const std::string& transfer)
+{
+    return fmt::format("format=gbrp16le,zscale=tin={}:pin=bt2020:t=linear:npl=203,format=gbrpf32le,zscale=p=bt709,"
+                       "tonemap=mobius:param=0.8:peak=4.9:desat=0,zscale=t=iec61966-2-1,format=gbrp",
+                       transfer);
+}
+
 // Square pixels and JPEG's own range and matrix, no larger than the layer and RAM_G allow. FFmpeg rotates by itself.
-std::string filters_for(Size box, double most_pixels)
+std::string filters_for(Size box, double most_pixels, const std::string& transfer)
 {
     const std::string scale =
         fmt::format("min(min(1,sqrt({:.0f}/(iw*sar*ih))),min({}/(iw*sar),{}/ih))", most_pixels, box.width, box.height);
+    // Tones are mapped after scaling, when there are fewer pixels.
+    const bool is_hdr = transfer == "arib-std-b67" || transfer == "smpte2084";
     return fmt::format("yadif=deint=interlaced,scale=w='max(2,round(iw*sar*{0}))':h='max(2,round(ih*{0}))'"
-                       ":flags=bilinear:out_color_matrix=bt601:out_range=pc,setsar=1,format=yuvj420p",
-                       scale);
+                       ":flags=bilinear{1}out_color_matrix=bt601:out_range=pc,setsar=1,format=yuvj420p",
+                       scale, is_hdr ? "," + tone_mapping(transfer) + ",scale=" : ":");
 }
 
 // It comes as an AVI file, since that is the simplest stream with both frames and sound.
@@ -34,10 +45,9 @@ public:
     {
         const int longest_side = display.generation == 1 ? 496 : 2032;
         const Size box{std::min(options.width, longest_side), std::min(options.height, longest_side)};
-        std::vector<std::string> output{"-map",      "0:V:0",  "-vf",     filters_for(box, most_pixels_),
-                                        "-fps_mode", "cfr",    "-fpsmax", "30",
-                                        "-c:v",      "mjpeg",  "-q:v",    "4",
-                                        "-huffman",  "default"};
+        const std::string filters = filters_for(box, most_pixels_, source.transfer_function());
+        std::vector<std::string> output{"-map", "0:V:0", "-vf",   filters, "-fps_mode", "cfr",      "-fpsmax",
+                                        "30",   "-c:v",  "mjpeg", "-q:v",  "4",         "-huffman", "default"};
         if (options.volume > 0) {
             output.insert(output.end(), {"-map", "0:a:0?", "-af", "aresample=async=1:first_pts=0", "-c:a", "pcm_mulaw",
                                          "-ac", "1", "-ar", std::to_string(rate_)});

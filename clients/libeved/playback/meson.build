@@ -8,7 +8,7 @@ playback_dep = declare_dependency(
     'sound_file.cpp',
     'source.cpp',
     'video_player.cpp',
-    dependencies: [libeved_dep, protocol_headers_dep, fmt_dep, tool_dep, dependency('libmpg123'), dependency('samplerate'), dependency('sndfile')],
+    dependencies: [libeved_dep, protocol_headers_dep, common_dep, tool_dep, dependency('libmpg123'), dependency('samplerate'), dependency('sndfile')],
     pic: true,
   ),
 )

@@ -1,5 +1,7 @@
 #include "clients/libeved/playback/source.hpp"
 
+#include "common/text_file.hpp"
+
 #include <array>
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -12,6 +14,7 @@ namespace eve::playback {
 namespace {
 
 constexpr std::size_t peeked_bytes = 4096;
+constexpr std::chrono::seconds longest_silence{15};
 constexpr unsigned video4linux_major = 81;
 
 // Empty unless it is a URL.
@@ -60,6 +63,32 @@ std::string_view format_of(ByteView start)
     return text.starts_with("fLaC") ? "FLAC from a pipe" : "this format";
 }
 
+bool is_video_container(ByteView start)
+{
+    using namespace std::string_view_literals;
+    static constexpr auto signatures = std::to_array<std::pair<std::size_t, std::string_view>>({
+        {4, "ftyp"}, // MP4, MOV, 3GP
+        {4, "moov"}, // older QuickTime
+        {4, "mdat"},
+        {4, "wide"},
+        {0, "\x1a\x45\xdf\xa3"}, // Matroska, WebM
+        {8, "AVI "},
+        {0, "\0\0\1\xba"sv},     // MPEG program stream
+        {0, "\x30\x26\xb2\x75"}, // WMV
+        {0, "FLV\1"},
+        {28, "\x80theora"}, // Ogg
+    });
+    const auto has = [text = as_text(start)](std::size_t at, std::string_view bytes) {
+        return text.substr(std::min(at, text.size())).starts_with(bytes);
+    };
+    // A transport stream has a G before each packet, and a camcorder's has a time before that.
+    const auto has_packets = [&](std::size_t first, std::size_t step) {
+        return std::ranges::all_of(std::array{0U, 1U, 2U, 3U}, [&](unsigned n) { return has(first + n * step, "G"); });
+    };
+    return has_packets(0, 188) || has_packets(4, 192) ||
+           std::ranges::any_of(signatures, [&](const auto& each) { return has(each.first, each.second); });
+}
+
 Source::Source(const std::string& path) : path_(path), name_(path == "-" ? "the standard input" : path)
 {
     if (!scheme_of(path).empty()) {
@@ -80,7 +109,8 @@ Source::Source(const std::string& path) : path_(path), name_(path == "-" ? "the 
 
 bool Source::is_live() const
 {
-    static constexpr auto live = std::to_array<std::string_view>({"", "rtsp", "rtsps", "rtp", "rtmp", "udp", "srt"});
+    static constexpr auto live =
+        std::to_array<std::string_view>({"", "rtsp", "rtsps", "rtp", "rtmp", "rtmps", "udp", "srt"});
     return !descriptor_ && std::ranges::count(live, scheme_of(path_)) != 0;
 }
 
@@ -112,9 +142,13 @@ Bytes Source::peek() const
 std::vector<std::string> Source::ffmpeg_input() const
 {
     const std::string_view scheme = scheme_of(path_);
-    const std::string patience = std::to_string(15s / 1us);
+    const std::string patience = std::to_string(longest_silence / 1us);
     if (scheme.starts_with("rtsp")) {
         return {"-rtsp_flags", "prefer_tcp", "-timeout", patience, "-i", path_};
+    }
+    // This demuxer opens its own sockets, and refuses the option below.
+    if (scheme == "rtp") {
+        return {"-i", path_};
     }
     if (!scheme.empty()) {
         return {"-rw_timeout", patience, "-i", path_};
@@ -148,7 +182,35 @@ std::unique_ptr<media::Tool> Source::start_ffmpeg(std::string_view format, const
     std::ranges::copy(ffmpeg_input(), std::back_inserter(words));
     std::ranges::copy(output, std::back_inserter(words));
     words.emplace_back("pipe:1");
-    return std::make_unique<media::Tool>(std::move(words), descriptor_.get());
+    auto ffmpeg = std::make_unique<media::Tool>(std::move(words), descriptor_.get());
+    // FFmpeg's own limit does nothing for UDP, and takes up to four times as long for RTMP.
+    if (is_live() && !scheme_of(path_).empty()) {
+        ffmpeg->limit_silence(longest_silence);
+    }
+    return ffmpeg;
+}
+
+std::string Source::transfer_function() const
+{
+    const std::string address = lower_case(path_.substr(0, path_.find('?')));
+    const bool is_served_file = scheme_of(path_).starts_with("http") &&
+                                std::ranges::any_of(std::array{".mov", ".mp4", ".m4v", ".mkv", ".webm"},
+                                                    [&](const char* suffix) { return address.ends_with(suffix); });
+    if ((!is_file() && !is_served_file) || !media::is_installed("ffprobe")) {
+        return "";
+    }
+    std::vector<std::string> words{"ffprobe",
+                                   "-v",
+                                   "error",
+                                   "-select_streams",
+                                   "V:0",
+                                   "-show_entries",
+                                   "stream=color_transfer",
+                                   "-of",
+                                   "default=noprint_wrappers=1:nokey=1"};
+    std::ranges::copy(ffmpeg_input(), std::back_inserter(words));
+    const std::string answer(as_text(media::Tool(std::move(words), descriptor_.get()).read_all(longest_silence)));
+    return answer.substr(0, answer.find('\n'));
 }
 
 void Source::check_ending(media::Tool& ffmpeg, std::string_view what) const
@@ -156,6 +218,9 @@ void Source::check_ending(media::Tool& ffmpeg, std::string_view what) const
     // FFmpeg calls these a success, and its decoders may have more to say after them.
     static constexpr auto endings =
         std::to_array<std::string_view>({"partial file", "prematurely", "timed out", "Input/output error"});
+    if (ffmpeg.fell_silent()) {
+        throw BadFile(fmt::format("{} is cut short (nothing has come for {} seconds)", name_, longest_silence.count()));
+    }
     const bool failed = ffmpeg.failure().has_value();
     std::string cause = ffmpeg.failure().value_or(ffmpeg.complaints());
     for (std::size_t at = 0; path_ != name_ && path_ != "-" && (at = cause.find(path_)) != std::string::npos;) {

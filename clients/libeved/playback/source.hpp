@@ -36,6 +36,8 @@ public:
     // `output` says what it is to print. Throws BadFile, naming `format` if FFmpeg is not installed.
     std::unique_ptr<media::Tool> start_ffmpeg(std::string_view format, const std::vector<std::string>& output,
                                               bool loop = false) const;
+    // Of its video, by FFmpeg's name, such as "bt709". Empty for a pipe or a stream, which can be read only once.
+    std::string transfer_function() const;
     // Throws BadFile if FFmpeg has not reached the proper end.
     void check_ending(media::Tool& ffmpeg, std::string_view what) const;
 
@@ -50,5 +52,7 @@ private:
 
 // As people call it, such as "MP4 or M4A"; or "this format".
 std::string_view format_of(ByteView start);
+// Whether a file that starts so may hold video. FFmpeg would also play text files, and follow playlists.
+bool is_video_container(ByteView start);
 
 } // namespace eve::playback

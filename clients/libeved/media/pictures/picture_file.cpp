@@ -3,6 +3,7 @@
 #include "clients/libeved/media/astc_file.hpp"
 #include "clients/libeved/media/failure.hpp"
 #include "clients/libeved/media/pictures/png_and_jpeg.hpp"
+#include "clients/libeved/media/pictures/svg_links.hpp"
 #include "clients/libeved/media/pictures/vips.hpp"
 #include "common/whole_file.hpp"
 
@@ -19,6 +20,12 @@ constexpr std::size_t most_file_bytes = 256U << 20U;
 constexpr off_t most_bytes_here = 32 << 20;
 constexpr std::uint64_t most_pixels_here = 6'000'000;
 constexpr std::size_t start_bytes = 16384;
+
+// As libvips tells them. They may have any of the signatures below as well.
+bool is_pdf(ByteView file)
+{
+    return as_text(file).substr(0, 36).find("%PDF") != std::string_view::npos;
+}
 
 // libvips would hand anything else to ImageMagick, which reads far more than pictures. Empty if it is none of these.
 std::string_view format_name(ByteView file)
@@ -83,8 +90,16 @@ struct NamedCopy {
 
 } // namespace
 
+bool is_picture(ByteView start)
+{
+    return !format_name(start).empty();
+}
+
 PictureFile::PictureFile(const std::string& path)
 {
+    if (std::error_code ignored; std::filesystem::is_regular_file(path, ignored)) {
+        real_path_ = std::filesystem::canonical(path, ignored);
+    }
     if (struct stat status{};
         stat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode) && status.st_size > most_bytes_here && has_vips()) {
         Fd file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
@@ -100,6 +115,9 @@ PictureFile::PictureFile(const std::string& path)
 Decoded PictureFile::decode(const Room& room, const SizeCheck& check_size) const
 {
     const std::string_view format = format_name(contents());
+    if (is_pdf(contents())) {
+        fail(EVED_ERROR_INVALID, "it is a PDF, not a picture; export its pages as PNG or SVG");
+    }
     if (format.empty() && is_svg_in_utf16(contents())) {
         fail(EVED_ERROR_INVALID, "the SVG is in UTF-16, which libvips does not read; save it as UTF-8");
     }
@@ -118,9 +136,14 @@ Decoded PictureFile::decode(const Room& room, const SizeCheck& check_size) const
              format == "JPEG" ? "a JPEG in CMYK" : format);
     }
     if (format == "BMP" && !large_) {
-        return {decode_with_vips(NamedCopy(contents()).file, format, room, check_size), {}};
+        return {decode_with_vips({NamedCopy(contents()).file, format}, room, check_size), {}};
     }
-    return {decode_with_vips(as_file(), format, room, check_size), {}};
+    if (!format.ends_with("SVG")) {
+        return {decode_with_vips({as_file(), format}, room, check_size), {}};
+    }
+    Picture drawing = decode_with_vips({as_file(), format, real_path_}, room, check_size);
+    warn_of_lost_links(contents(), real_path_);
+    return {std::move(drawing), {}};
 }
 
 bool PictureFile::may_move() const

@@ -16,6 +16,9 @@ struct Decoded {
 // Gets the size that the picture will have, and may throw before time and memory are spent.
 using SizeCheck = std::function<void(Size)>;
 
+// By the start of a file.
+bool is_picture(ByteView start);
+
 class PictureFile {
 public:
     explicit PictureFile(const std::string& path);
@@ -31,6 +34,7 @@ public:
     Fd as_file() const;
 
 private:
+    std::string real_path_; // of a regular file
     ByteView given_;
     Bytes read_;
     Fd large_;

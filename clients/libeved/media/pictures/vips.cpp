@@ -12,14 +12,40 @@ namespace {
 
 // Enough for the largest picture on the slowest Pi.
 constexpr Duration vips_patience = 300s;
-// Opened anew, and so from its start. A file's own name could be taken for options.
-constexpr const char* vips_input = "/dev/stdin";
 
-Bytes output_of(std::vector<std::string> words, const Fd& file, std::string_view format)
+// libvips picks a loader by a file's contents, and has many more than are wanted here. So it is told to block those
+// that it does not trust. For the formats that need one of them, it gets options that all other loaders refuse.
+std::string_view loader_options(std::string_view format)
 {
-    Tool tool(std::move(words), file.get());
-    Bytes output = tool.read_all(vips_patience);
-    if (const auto failure = tool.failure()) {
+    if (format.ends_with("SVG")) {
+        return "dpi=72,unlimited=false,";
+    }
+    return format == "BMP" ? "density=72," : "";
+}
+
+std::unique_ptr<Tool> start_vips(std::vector<std::string> words, const VipsInput& input)
+{
+    const bool is_trusted = loader_options(input.format).empty() && input.format != "JPEG XL";
+    return std::make_unique<Tool>(std::move(words), input.file.get(), is_trusted ? "VIPS_BLOCK_UNTRUSTED=1" : "");
+}
+
+// The standard input is opened anew, and so from its start. With options after it, no name is taken for options.
+std::string name_for(const VipsInput& input, std::string_view options = "fail-on=none")
+{
+    return fmt::format("{}[{}{}]", input.path.empty() ? "/dev/stdin" : input.path, loader_options(input.format),
+                       options);
+}
+
+Bytes output_of(std::vector<std::string> words, const VipsInput& input)
+{
+    const std::string_view format = input.format;
+    const std::unique_ptr<Tool> tool = start_vips(std::move(words), input);
+    Bytes output = tool->read_all(vips_patience);
+    if (const auto failure = tool->failure()) {
+        if (tool->has_said("no property named") || tool->has_said("operation is blocked")) {
+            fail(EVED_ERROR_INVALID, "it starts like {0}, but libvips does not take it for that; save it as {0} again",
+                 format);
+        }
         // Debian 13 has these decoders apart.
         const std::string_view avif_plugin = format == "AVIF" ? ", or install the package libheif-plugin-dav1d" : "";
         const std::string_view plugin =
@@ -37,9 +63,9 @@ std::vector<int> numbers_in(const std::string& text)
 
 class VipsHeader {
 public:
-    VipsHeader(const Fd& file, std::string_view format)
+    explicit VipsHeader(const VipsInput& input)
     {
-        std::istringstream lines(std::string(as_text(output_of({"vipsheader", "-a", vips_input}, file, format))));
+        std::istringstream lines(std::string(as_text(output_of({"vipsheader", "-a", name_for(input)}, input))));
         for (std::string line; std::getline(lines, line);) {
             if (const std::size_t colon = line.find(": "); colon != std::string::npos) {
                 fields_.emplace(line.substr(0, colon), line.substr(colon + 2));
@@ -66,18 +92,18 @@ bool has_vips()
     return is_installed("vips");
 }
 
-Picture decode_with_vips(const Fd& file, std::string_view format, const Room& room, const SizeCheck& check_size)
+Picture decode_with_vips(const VipsInput& input, const Room& room, const SizeCheck& check_size)
 {
-    const VipsHeader header(file, format);
+    const VipsHeader header(input);
     // A drawing takes only the pixels that are asked for.
-    if (!format.ends_with("SVG")) {
+    if (!input.format.ends_with("SVG")) {
         check_pixel_count(header.size());
     }
     const Size size = room.size_for(Orientation{.transpose = header.number("orientation") >= 5}.apply(header.size()));
     check_size(size);
     std::vector<std::string> words{"vips",
                                    "thumbnail",
-                                   fmt::format("{}[fail-on=truncated]", vips_input),
+                                   name_for(input, "fail-on=truncated"),
                                    ".png[compression=0]",
                                    std::to_string(size.width),
                                    fmt::format("--height={}", size.height),
@@ -88,7 +114,7 @@ Picture decode_with_vips(const Fd& file, std::string_view format, const Room& ro
     if (header.number("icc-profile-data") > 0) {
         words.emplace_back("--export-profile=srgb");
     }
-    const Bytes png = output_of(std::move(words), file, format);
+    const Bytes png = output_of(std::move(words), input);
     return resized(decode_plain_png(png), size.width, size.height);
 }
 
@@ -100,7 +126,8 @@ std::unique_ptr<Animation> Animation::open(const PictureFile& file)
     }
     auto animation = std::make_unique<Animation>();
     animation->file_ = file.as_file();
-    const VipsHeader header(animation->file_, "picture");
+    const VipsInput input{animation->file_, "picture"};
+    const VipsHeader header(input);
     animation->size_ = header.size();
     animation->bands_ = header.number("bands");
     animation->rounds_ = header.number("loop");
@@ -108,7 +135,7 @@ std::unique_ptr<Animation> Animation::open(const PictureFile& file)
         return nullptr;
     }
     // In the whole header, a long list is cut short.
-    const Bytes listed = output_of({"vipsheader", "-f", "delay", vips_input}, animation->file_, "picture");
+    const Bytes listed = output_of({"vipsheader", "-f", "delay", name_for(input)}, input);
     const std::vector<int> delays = numbers_in(std::string(as_text(listed)));
     for (const int delay : delays) {
         // As browsers do.
@@ -121,10 +148,9 @@ std::unique_ptr<Animation> Animation::open(const PictureFile& file)
 
 std::unique_ptr<Tool> Animation::start_round() const
 {
-    return std::make_unique<Tool>(std::vector<std::string>{"vips", "rawsave",
-                                                           fmt::format("{}[n=-1,access=sequential]", vips_input),
-                                                           "/dev/stdout", "--vips-concurrency=1"},
-                                  file_.get());
+    const VipsInput input{file_, "picture"};
+    return start_vips(
+        {"vips", "rawsave", name_for(input, "n=-1,access=sequential"), "/dev/stdout", "--vips-concurrency=1"}, input);
 }
 
 Picture Animation::next()

@@ -8,8 +8,14 @@
 
 namespace eve::media {
 
+struct VipsInput {
+    const Fd& file;
+    std::string_view format; // only its loader may run
+    std::string path{};      // if libvips is to open the file there, as it must to follow an SVG's links
+};
+
 bool has_vips();
-Picture decode_with_vips(const Fd& file, std::string_view format, const Room& room, const SizeCheck& check_size);
+Picture decode_with_vips(const VipsInput& input, const Room& room, const SizeCheck& check_size);
 
 // The frames of a GIF or WebP, one at a time.
 class Animation {
