@@ -85,9 +85,8 @@ start_web_kiosk() {
         evectl=$home/evectl
         as_user=(--reuid nobody --regid nogroup --clear-groups env --chdir "$home" "LD_LIBRARY_PATH=$home")
     fi
-    start "${as_user[@]}" env -u XDG_CONFIG_HOME -u XDG_CACHE_HOME "HOME=$home" "$evectl" wayland --keyboard -- \
-        chromium --kiosk --no-first-run --disable-background-networking --disable-component-update \
-        --disable-dev-shm-usage "$home/web_kiosk.html" >"$directory/web.log" 2>&1
+    start "${as_user[@]}" env -u XDG_CONFIG_HOME -u XDG_CACHE_HOME "HOME=$home" "$evectl" kiosk --keyboard \
+        "$home/web_kiosk.html" >"$directory/web.log" 2>&1
 }
 
 if [[ -n $web ]]; then

@@ -2,6 +2,8 @@
 #include "clients/evectl/devices/device_commands.hpp"
 #include "clients/evectl/layer_flags.hpp"
 #include "clients/evectl/picture_commands.hpp"
+#include "clients/kiosk/command_lines.hpp"
+#include "clients/kiosk/unit.hpp"
 #include "clients/spidev/run_command.hpp"
 #include "common/command_line.hpp"
 #include "common/text_file.hpp"
@@ -31,7 +33,7 @@ void doctor(const eve::ConfigSources& sources, const eve::doctor::Examination& w
     });
 }
 
-int run(int argc, char** argv)
+int run(const std::vector<std::string>& words)
 {
     CLI::App app("Controls eved. EVED_SOCKET names its socket.", "evectl");
     app.formatter(std::make_shared<eve::PlainHelp>());
@@ -142,17 +144,19 @@ int run(int argc, char** argv)
     add_layer_options(*play_command, playing.layer);
 
     // CLI11 does not tell what came after "--" from what came before.
-    const std::vector<std::string> words(argv, argv + argc);
     const auto dashes = std::ranges::find(words, "--");
     const auto takes_program = [](const std::string& word) { return word == "mirror" || word == "wayland"; };
     const bool has_program = dashes != words.end() && std::any_of(words.begin(), dashes, takes_program);
-    add_picture_commands(app, {has_program ? dashes + 1 : words.end(), words.end()});
+    const std::vector<std::string> program(has_program ? dashes + 1 : words.end(), words.end());
+    add_picture_commands(app, program);
+    add_wayland_commands(app, program, dbus);
     add_screen_commands(app);
     add_device_commands(app, dbus);
     add_run_command(app);
 
     try {
-        app.parse(has_program ? static_cast<int>(dashes - words.begin()) : argc, argv);
+        // It takes them last first, and without the program's name.
+        app.parse(std::vector(std::make_reverse_iterator(has_program ? dashes : words.end()), words.rend() - 1));
     } catch (const CLI::ParseError& error) {
         return eve::report_usage(app, error);
     }
@@ -165,7 +169,10 @@ int run(int argc, char** argv)
 int main(int argc, char** argv)
 {
     try {
-        return evectl::run(argc, argv);
+        const std::vector<std::string> words(argv, argv + argc);
+        const char* url = std::getenv("URL");
+        const bool is_unit = argc > 2 && words[1] == evectl::kiosk::unit_command;
+        return evectl::run(is_unit ? evectl::kiosk::command_of_unit(words, url ? url : "") : words);
     } catch (const std::exception& error) {
         std::fputs(("evectl: " + eve::printable(error.what()) + "\n").c_str(), stderr);
         return 1;

@@ -21,6 +21,7 @@ endforeach
 
 evectl = executable(
   'evectl',
+  '../kiosk/command_lines.cpp',
   'ambient.cpp',
   'bus_commands.cpp',
   'layer_options.cpp',
@@ -33,7 +34,7 @@ evectl = executable(
   'test_pattern.cpp',
   device_sources,
   run_command_sources,
-  link_with: [evectl_hot, wayland_lib],
+  link_with: [evectl_hot, kiosk_lib, wayland_lib],
   dependencies: [libeved_dep, doctor_dep, playback_dep, cli11_dep, json_dep, systemd_dep],
   # Nothing here is hot, and CLI11 and the JSON library are slow to optimise.
   override_options: ['optimization=0'],

@@ -1,5 +1,7 @@
 #include "clients/wayland/chromium.hpp"
 
+#include "common/text_file.hpp"
+
 #include <algorithm>
 #include <filesystem>
 #include <fmt/core.h>
@@ -9,22 +11,22 @@ namespace {
 
 constexpr int narrowest_browser = 500;
 
-// --app takes no shorthand.
+} // namespace
+
 std::string url_of(const std::string& page)
 {
-    if (std::error_code ignored; std::filesystem::exists(page, ignored)) {
+    if (std::error_code ignored; page.starts_with('/') || std::filesystem::exists(page, ignored)) {
         std::string url = "file://";
-        for (const char each : std::filesystem::absolute(page).string()) {
+        for (const char each : std::filesystem::absolute(page).lexically_normal().string()) {
             url += each == '%' || each == '?' || each == '#' ? fmt::format("%{:02X}", int{each}) : std::string{each};
         }
         return url;
     }
-    const bool has_scheme = page.find("://") != std::string::npos || page.starts_with("data:") ||
-                            page.starts_with("file:") || page.starts_with("about:");
+    const std::string scheme = eve::lower_case(page.substr(0, page.find_first_of(":/?")));
+    const bool has_scheme =
+        page.compare(scheme.size(), 3, "://") == 0 || scheme == "data" || scheme == "file" || scheme == "about";
     return has_scheme ? page : "http://" + page;
 }
-
-} // namespace
 
 std::vector<std::string> with_page_fitting(std::vector<std::string> command, int width)
 {

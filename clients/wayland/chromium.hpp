@@ -6,6 +6,9 @@
 
 namespace evectl::wayland {
 
+// For a file's name, or an address with no scheme: --app takes no such shorthand.
+std::string url_of(const std::string& page);
+
 // The command as it is, unless that would cut a kiosk's page off.
 std::vector<std::string> with_page_fitting(std::vector<std::string> command, int width);
 

@@ -1,12 +1,11 @@
 #include "clients/wayland/desktop.hpp"
 
+#include "clients/wayland/processes.hpp"
 #include "common/clock.hpp"
 
 #include <fcntl.h>
 #include <filesystem>
-#include <fstream>
 #include <set>
-#include <sstream>
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
 #include <sys/wait.h>
@@ -73,15 +72,9 @@ void set_environment()
 std::vector<pid_t> own_children()
 {
     std::vector<pid_t> children;
-    std::error_code ignored;
-    for (const auto& process : std::filesystem::directory_iterator("/proc", ignored)) {
-        // "PID (NAME) STATE PARENT ...", and the name may have anything in it.
-        std::ostringstream whole;
-        whole << std::ifstream(process.path() / "stat").rdbuf();
-        const std::string stat = whole.str();
-        const std::size_t name_end = stat.rfind(") ");
-        if (name_end != std::string::npos && std::atoi(&stat[std::min(name_end + 3, stat.size())]) == getpid()) {
-            children.push_back(std::atoi(stat.c_str()));
+    for (const Process& process : all_processes()) {
+        if (process.parent == getpid()) {
+            children.push_back(process.pid);
         }
     }
     return children;
@@ -120,9 +113,14 @@ Desktop::~Desktop()
     std::filesystem::remove_all(folder_, ignored);
 }
 
-eve::Child& Desktop::start_program(const std::vector<std::string>& words)
+eve::Child& Desktop::start_program(const std::vector<std::string>& words, const std::function<void()>& prepare)
 {
-    return children_.emplace_back(words, [this] { sigprocmask(SIG_SETMASK, &mask_before_, nullptr); });
+    return children_.emplace_back(words, [&] {
+        sigprocmask(SIG_SETMASK, &mask_before_, nullptr);
+        if (prepare) {
+            prepare();
+        }
+    });
 }
 
 eve::Child& Desktop::start_helper(const std::vector<std::string>& words, const std::vector<int>& held)
@@ -136,6 +134,11 @@ eve::Child& Desktop::start_helper(const std::vector<std::string>& words, const s
         const sigset_t mask = set_of(held);
         sigprocmask(SIG_SETMASK, &mask, nullptr);
     });
+}
+
+void Desktop::forget(const eve::Child& child)
+{
+    children_.remove_if([&](const eve::Child& each) { return &each == &child; });
 }
 
 std::optional<Desktop::Signal> Desktop::take_signal()

@@ -21,11 +21,13 @@ public:
     const std::string& folder() const { return folder_; }
     std::string socket() const { return folder_ + "/evectl"; }
 
-    // Both throw if the program cannot be run.
-    eve::Child& start_program(const std::vector<std::string>& words);
+    // Both throw if the program cannot be run. `prepare` runs in the new process.
+    eve::Child& start_program(const std::vector<std::string>& words, const std::function<void()>& prepare = {});
     // A helper is a client of evectl's socket. It is out of reach of the terminal's signals, prints only to stderr, and
     // has the folder for its own sockets. The signals in `held` wait until it is ready for them.
     eve::Child& start_helper(const std::vector<std::string>& words, const std::vector<int>& held = {});
+    // For one that has ended, or been killed.
+    void forget(const eve::Child& child);
 
     struct Signal {
         int number;

@@ -21,19 +21,31 @@ endforeach
 
 wayland_lib = static_library(
   'wayland',
+  'back_bar.cpp',
+  'buttons.cpp',
   'chromium.cpp',
   'desktop.cpp',
   'keyboard.cpp',
+  'keymap.cpp',
+  'keypad.cpp',
+  'processes.cpp',
   'resource.cpp',
   'screen.cpp',
   'seat.cpp',
+  'session.cpp',
   'shell.cpp',
   'sway.cpp',
+  'sway_input.cpp',
   'wayland.cpp',
+  'wvkbd.cpp',
   protocol_headers,
   # So that the generated C is not held to this project's warnings.
   include_directories: include_directories('.', is_system: true),
   implicit_include_directories: false,
-  link_with: static_library('wayland-protocols', protocol_code, dependencies: wayland_deps),
-  dependencies: [libeved_dep, common_dep, wayland_deps],
+  link_with: [
+    static_library('wayland-protocols', protocol_code, dependencies: wayland_deps),
+    # The JSON library is slow to optimise.
+    static_library('sway-ipc', 'windows.cpp', dependencies: [common_dep, json_dep], override_options: ['optimization=0']),
+  ],
+  dependencies: [libeved_dep, common_dep, pango_dep, wayland_deps],
 )

@@ -62,6 +62,13 @@ void Screen::window_opened()
     }
 }
 
+void Screen::withhold(bool withheld)
+{
+    if (std::exchange(is_withheld_, withheld) && !withheld) {
+        note_damage({0, 0, pixels_->width, pixels_->height});
+    }
+}
+
 bool Screen::is_flat() const
 {
     const std::span pixels(static_cast<const std::uint32_t*>(pixels_->data), pixels_->width * pixels_->height);
@@ -86,7 +93,7 @@ bool Screen::update(bool frame_wanted)
     if (!has_appeared_) {
         appear_if_drawn(now);
     }
-    if (has_appeared_ && !damage_.empty()) {
+    if (has_appeared_ && !is_withheld_ && !damage_.empty()) {
         awaits_shown_ = layer_.commit(std::exchange(damage_, {}));
         is_seen_ &= awaits_shown_;
     }

@@ -27,6 +27,9 @@ public:
     void draw(const Picture& picture, const eve::Rect& area, const std::vector<eve::Rect>& damage);
     // Until then the layer stays off the panel, and leaves what is below in sight.
     void window_opened();
+    // While the layer shows something else, the compositor draws on unseen.
+    void withhold(bool withheld);
+    bool is_withheld() const { return is_withheld_; }
 
     // Commits what has been drawn. True if it is time for the next frame, if `frame_wanted`.
     bool update(bool frame_wanted);
@@ -46,6 +49,7 @@ private:
     eve::Time appears_at_ = eve::no_deadline; // even if the window is one flat colour like the background
     std::optional<std::uint32_t> background_;
     bool has_appeared_ = false;
+    bool is_withheld_ = false;
     bool awaits_shown_ = false;
     bool is_seen_ = true;
     eve::Time last_frame_;

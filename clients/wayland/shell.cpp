@@ -73,11 +73,22 @@ bool Shell::is_open(const SurfaceRef& surface)
     return surface && surface->resource && surface->role && surface->window;
 }
 
-eve::Rect Shell::area_of(const SurfaceRef& surface) const
+bool Shell::is_in_sight(const SurfaceRef& surface) const
+{
+    return is_open(surface) && (surface == window_ || (surface == keyboard_ && !strip_is_reserved_));
+}
+
+eve::Rect Shell::keyboard_strip() const
 {
     const auto [width, height] = screen_.size();
-    const int strip = is_open(keyboard_) ? std::min(width * 3 / 4, height * 2 / 5) : 0;
-    return surface == window_ ? eve::Rect{0, 0, width, height - strip} : eve::Rect{0, height - strip, width, strip};
+    const int strip = strip_is_reserved_ || is_open(keyboard_) ? std::min(width * 3 / 4, height * 2 / 5) : 0;
+    return {0, height - strip, width, strip};
+}
+
+eve::Rect Shell::area_of(const SurfaceRef& surface) const
+{
+    const eve::Rect strip = keyboard_strip();
+    return surface == window_ ? eve::Rect{0, top_, strip.width, strip.y - top_} : strip;
 }
 
 void Shell::handle_compositor(const Request& request)
@@ -191,7 +202,7 @@ void Shell::take_buffer(const SurfaceRef& surface, wl_resource* buffer)
     if (stride / 4 < size.width) {
         wl_resource_post_error(buffer, WL_SHM_ERROR_INVALID_STRIDE, "a stride of %d bytes is too short for %d pixels",
                                stride, size.width);
-    } else if ((surface == window_ || surface == keyboard_) && is_open(surface)) {
+    } else if (is_in_sight(surface)) {
         // Makes a protocol error of the SIGBUS that a shrunken file gives.
         wl_shm_buffer_begin_access(memory);
         const auto* data = static_cast<const std::uint8_t*>(wl_shm_buffer_get_data(memory));
@@ -226,7 +237,7 @@ void Shell::configure_window()
 void Shell::configure_keyboard()
 {
     if (is_open(keyboard_) && keyboard_->configured) {
-        const eve::Rect strip = area_of(keyboard_);
+        const eve::Rect strip = keyboard_strip();
         zwlr_layer_surface_v1_send_configure(keyboard_->role.get(), wl_display_next_serial(display()), strip.width,
                                              strip.height);
     }
@@ -239,7 +250,7 @@ void Shell::touch(const eved_event& event)
         return;
     }
     for (const SurfaceRef& surface : {window_, keyboard_}) {
-        if (is_open(surface) && area_of(surface).contains(eve::Point{event.x, event.y})) {
+        if (is_in_sight(surface) && area_of(surface).contains(eve::Point{event.x, event.y})) {
             seat_.touch_down(event, surface->resource.get(), area_of(surface));
         }
     }

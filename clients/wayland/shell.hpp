@@ -1,5 +1,5 @@
 // The least Wayland server that a nested compositor needs: surfaces, shared memory, and one window as large as the
-// layer, less the keyboard's strip. A client that breaks the protocol gets an error, which ends its connection.
+// layer, less the strips of evectl's own. A client that breaks the protocol gets an error, which ends its connection.
 #pragma once
 
 #include "clients/wayland/screen.hpp"
@@ -28,8 +28,12 @@ public:
     // After the screen's size has changed.
     void configure();
 
-    // sway would hide the keyboard under a full-screen program, so it is evectl's client, and the window makes room.
+    // sway would hide a keyboard under a full-screen program, so wvkbd is evectl's client, and the window makes room.
     void offer_keyboard_strip();
+    eve::Rect keyboard_strip() const;
+    // For what evectl draws itself.
+    void reserve_keyboard_strip(bool reserved) { strip_is_reserved_ = reserved; }
+    void reserve_top(int height) { top_ = height; }
     wl_display* display() const { return display_.get(); }
 
 private:
@@ -43,6 +47,7 @@ private:
     void handle_layer_shell(const Request& request);
     SurfaceRef surface_without_role(const Request& request);
     static bool is_open(const SurfaceRef& surface);
+    bool is_in_sight(const SurfaceRef& surface) const;
     eve::Rect area_of(const SurfaceRef& surface) const;
     void configure_window();
     void configure_keyboard();
@@ -56,6 +61,8 @@ private:
     std::list<Global> globals_;
     SurfaceRef window_;
     SurfaceRef keyboard_;
+    bool strip_is_reserved_ = false;
+    int top_ = 0;
     eve::Size window_size_; // as last configured
     std::list<WeakResource> frame_callbacks_;
     bool has_drawn_ = false;

@@ -20,15 +20,14 @@ default_floating_border none
 swaybg_command -
 swaynag_command -
 focus_on_window_activation focus
-for_window [shell=".*"] exec echo window >"$XDG_RUNTIME_DIR/news"
-exec echo ready $WAYLAND_DISPLAY $DISPLAY >"$XDG_RUNTIME_DIR/news"
+exec echo $SWAYSOCK $WAYLAND_DISPLAY $DISPLAY >"$XDG_RUNTIME_DIR/news"
 )";
 
-void write_config(const std::string& path, const std::optional<std::string>& more)
+void write_config(const std::string& path, const std::string& lines, const std::optional<std::string>& more)
 {
     std::ofstream file(path);
     // The user's lines keep their numbers for sway's messages, in a file of their own.
-    file << kiosk_config << (eve::find_program("Xwayland") ? "" : "xwayland disable\n");
+    file << kiosk_config << lines << (eve::find_program("Xwayland") ? "" : "xwayland disable\n");
     if (more) {
         std::ofstream copy(path + ".more");
         for (const std::string& line : eve::read_lines(*more, 1U << 20U)) {
@@ -43,12 +42,13 @@ void write_config(const std::string& path, const std::optional<std::string>& mor
 
 } // namespace
 
-Sway::Sway(Desktop& desktop, const std::optional<std::string>& more_config) : folder_(desktop.folder())
+Sway::Sway(Desktop& desktop, const std::string& lines, const std::optional<std::string>& more_config)
+    : folder_(desktop.folder())
 {
     if (!eve::find_program("sway")) {
         throw std::runtime_error("the compositor sway is missing; run sudo apt install sway xwayland");
     }
-    write_config(folder_ + "/config", more_config);
+    write_config(folder_ + "/config", lines, more_config);
     // Open for writing too, so that it does not end with each writer.
     const std::string news = folder_ + "/news";
     news_ = eve::Fd(mkfifo(news.c_str(), 0600) == 0 ? open(news.c_str(), O_RDWR | O_NONBLOCK | O_CLOEXEC) : -1);
@@ -72,18 +72,13 @@ void Sway::follow()
     }
     std::array<char, 256> buffer{};
     unread_.append(buffer.data(), std::max<ssize_t>(read(news_.get(), buffer.data(), buffer.size()), 0));
-    for (std::size_t end = 0; (end = unread_.find('\n')) != std::string::npos; unread_.erase(0, end + 1)) {
-        std::string what;
+    if (!ipc_socket_ && unread_.ends_with('\n')) {
         std::string socket;
         std::string x_display;
-        std::istringstream(unread_.substr(0, end)) >> what >> socket >> x_display;
-        has_had_window_ |= what == "window";
-        if (what == "ready") {
-            is_ready_ = true;
-            setenv("WAYLAND_DISPLAY", (folder_ + "/" + socket).c_str(), 1);
-            if (!x_display.empty()) {
-                setenv("DISPLAY", x_display.c_str(), 1);
-            }
+        std::istringstream(unread_) >> ipc_socket_.emplace() >> socket >> x_display;
+        setenv("WAYLAND_DISPLAY", (folder_ + "/" + socket).c_str(), 1);
+        if (!x_display.empty()) {
+            setenv("DISPLAY", x_display.c_str(), 1);
         }
     }
 }

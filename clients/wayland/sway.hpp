@@ -7,22 +7,21 @@ namespace evectl::wayland {
 
 class Sway {
 public:
-    // Throws a message for the user.
-    Sway(Desktop& desktop, const std::optional<std::string>& more_config);
+    // Both add to the configuration: evectl's own lines, and the user's file. Throws a message for the user.
+    Sway(Desktop& desktop, const std::string& lines, const std::optional<std::string>& more_config);
 
     int fd() const { return news_.get(); }
     // Once it is ready, evectl's environment leads programs to it. Throws if it has ended.
     void follow();
-    bool is_ready() const { return is_ready_; }
-    bool has_had_window() const { return has_had_window_; }
+    // Empty until then.
+    const std::optional<std::string>& ipc_socket() const { return ipc_socket_; }
 
 private:
     std::string folder_;
     eve::Fd news_;
     eve::Child* process_ = nullptr;
     std::string unread_;
-    bool is_ready_ = false;
-    bool has_had_window_ = false;
+    std::optional<std::string> ipc_socket_;
 };
 
 } // namespace evectl::wayland

@@ -2,7 +2,7 @@
 // does the rest.
 #pragma once
 
-#include "clients/evectl/layer_options.hpp"
+#include "clients/evectl/commands.hpp"
 
 #include <vector>
 
@@ -14,6 +14,7 @@ struct WaylandOptions {
     bool keyboard = false;
     std::optional<std::string> sway_config;
     bool own_compositor = false; // the command is one
+    DbusTarget dbus;
 };
 
 // Ends evectl as the program ends.

@@ -1,18 +1,23 @@
-"""Measures the browser's figures in docs/performance.md. Usage: python3 -m bench.web"""
+"""Measures the browser's figures in docs/performance.md, or with MINUTES, those of an idle kiosk in docs/kiosk.md.
+
+Usage: python3 -m bench.web [MINUTES]
+"""
 import os
 import random
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy
 
+from support.kiosk import family_of
 from support.pixels import in_565
 from support.rig import BT817, PACED, Board, Rig
 from support.waiting import wait_until
-from support.wayland import CHROMIUM, User
+from support.wayland import CHROMIUM, OFFLINE, User
 
 PANELS = {"800x480": BT817, "1024x600": Board("bt817", "rvt70h")}
 FINGER_SPEED = 400  # pixels a second
@@ -130,5 +135,36 @@ def measure(name, board):
             touch_to_picture(rig, given)
 
 
-for each in PANELS.items():
-    measure(*each)
+def total(pids, file, key):
+    lines = (line.split() for pid in pids for line in Path(f"/proc/{pid}/{file}").read_text().splitlines())
+    return sum(int(line[1]) for line in lines if line[0] == key + ":")
+
+
+def measure_idle_kiosk(minutes):
+    """The home is on a disk, and the runtime folder in memory, as under the unit."""
+    with tempfile.TemporaryDirectory(prefix="eved-", dir="/var/tmp") as directory, \
+            tempfile.TemporaryDirectory(dir="/dev/shm") as runtime:
+        (folder := Path(directory, "rig")).mkdir()
+        with Rig(folder, BT817) as rig:
+            rig.start()
+            user = User(rig)
+            os.chown(runtime, user.home.stat().st_uid, -1)
+            clock = "<script>setInterval(() => document.querySelector('h2').innerText = Date(), 1000)</script>"
+            evectl = user.start(user.write("page.html", long_page() + clock),
+                                *(f"--chromium-flag={flag}" for flag in OFFLINE), command="kiosk",
+                                env={"XDG_RUNTIME_DIR": runtime}, stderr=subprocess.DEVNULL)
+            for minute in range(1, minutes + 1):
+                time.sleep(60)
+                pids = family_of(evectl.pid)
+                browser = [pid for pid in pids if Path(f"/proc/{pid}/comm").read_text().startswith("chrom")]
+                print(f"After {minute} min: Chromium has {total(browser, 'smaps_rollup', 'Pss') / 1024:.0f} MiB, "
+                      f"{total(browser, 'smaps_rollup', 'Pss_File') / 1024:.0f} of them mapped files; with evectl and "
+                      f"sway {total(pids, 'smaps_rollup', 'Pss') / 1024:.0f} MiB. "
+                      f"{total(pids, 'io', 'write_bytes') / 1e6:.2f} MB written.", flush=True)
+
+
+if sys.argv[1:]:
+    measure_idle_kiosk(int(sys.argv[1]))
+else:
+    for each in PANELS.items():
+        measure(*each)

@@ -32,7 +32,9 @@ RUN_ELSEWHERE = {
     ("screens.md", "sh"): "test_tutorial.py",
     ("simulator.md", "console"): "test_tutorial.py",
     **{("tutorial.md", language): "test_tutorial.py" for language in ("python", "sh", "ini")},
-    ("wayland.md", "sh"): "test_wayland_programs.py, and as root in tests/kernel/systemd_tests.py",
+    ("kiosk.md", "ini"): "test_kiosk_public.py",
+    ("kiosk.md", "sh"): "test_kiosk_public.py, and as root in tests/kernel/systemd_tests.py",
+    ("wayland.md", "sh"): "test_wayland_programs.py",
 }
 RUN_HERE = set()
 

@@ -75,11 +75,11 @@ def test_what_is_below_stays_in_sight_until_there_is_a_window(rig, user):
     assert lines(program, 1) == ["shown"] and rig.pixel(400, 240) == GREEN
 
 
-def test_a_still_window_wakes_neither_evectl_nor_the_program(rig, user):
+def test_a_still_window_lets_evectl_and_the_program_rest(rig, user):
     user.start("--", *user.client("ff0000"))
 
     def wake_ups():
-        """sway 1.7 has a timer of its own that never stops."""
+        """sway 1.7 has a timer of its own that never stops. evectl asks it for wake locks every 2 s."""
         texts = [Path(f"/proc/{pid}/status").read_text() for pid in user.processes()]
         return [text.partition("voluntary_ctxt")[2] for text in texts if not text.startswith("Name:\tsway")]
 
@@ -169,6 +169,37 @@ def test_a_compositor_of_ones_own(rig, user):
     assert user.processes() == []
 
 
+def test_windows_behind_a_full_screen_one_come_forward_and_can_be_closed(rig, user):
+    script = '"$@" ff0000 fullscreen & read line; "$@" 00ff00 & read line; "$@" 0000ff; wait'
+    program = user.start("--", "sh", "-c", script, "-", *user.client(), stdin=subprocess.PIPE)
+    for color in GREEN, BLUE:
+        print(file=program.stdin, flush=True)
+        wait_until(lambda: (rig.pixels()[44:] == color).all(), "the new window, below the bar")
+    tap(rig, 400, 20)
+    rig.wait_for_pixel(400, 240, GREEN)
+    tap(rig, 400, 20)
+    wait_until(lambda: (rig.pixels() == RED).all(), "the first window, with no bar")
+    tap(rig, 1, 2)
+    assert lines(program, 2) == ["down 0 1 2", "up 0"]
+
+
+def test_a_program_that_asks_keeps_the_panel_from_idling(rig, user):
+    program = user.start("--", *user.client("ff0000", "inhibit"), env=user.share_bus())
+    assert wait_until(lambda: rig.status()["inhibitors"], "the inhibitor")[0]["why"].startswith("evectl wayland python")
+    program.terminate()
+    wait_until(lambda: not rig.status()["inhibitors"], "the inhibitor to go")
+
+
+@pytest.mark.parametrize("arguments, message", [
+    ([], "give a URL"), (["a.invalid", "--reload"], "excludes"), (["my server"], "has a space"),
+    (["a.invalid", "--home-after", "5 days"], "such as 90s or 5min"), (["a.invalid", "--zoom", "1.5"], "25 to 500"),
+    (["a.invalid", "--enable", "all"], "file-dialogs"), (["a.invalid", "--allow", "a,b"], "not one address"),
+    (["a.invalid"], "run sudo apt install chromium")])
+def test_a_mistake_with_the_kiosk_is_explained(user, arguments, message):
+    status, _, errors = user.run(*arguments, command="kiosk", env={"PATH": "/nowhere"})
+    assert status != 0 and message in errors
+
+
 @pytest.mark.parametrize("arguments, path, message", [
     (["--", "/bin/true"], "/nowhere", "sway is missing; run sudo apt install sway"),
     (["--keyboard", "--", "/bin/true"], "/nowhere", "run sudo apt install wvkbd"),
@@ -180,7 +211,7 @@ def test_a_compositor_of_ones_own(rig, user):
     ([], None, "then -- and a program"),
 ])
 def test_a_mistake_is_explained(user, arguments, path, message):
-    status, _, errors = user.run(*arguments, env=path and {"PATH": path})
+    status, _, errors = user.run(*arguments, env=path and {"PATH": path, "WVKBD_LAYERS": "full"})
     assert status != 0 and message in errors and user.processes() == []
 
 

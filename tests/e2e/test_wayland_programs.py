@@ -1,19 +1,18 @@
 """Real programs under evectl wayland, judged by what is on the panel."""
 import shlex
-import shutil
 import signal
 
 import pytest
 
 from support.docs import examples_in
+from support.kiosk import needs_chromium
 from support.paths import same_architecture
 from support.rig import BLUE, GREEN, RED, WHITE, YELLOW, picture
 from support.waiting import wait_until
 from support.wayland import CHROMIUM, PYTHON, User, drag, lift, press, tap
 
 pytestmark = same_architecture
-needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="a foreign root has no Chromium")
-# The middle row of letters, on the keyboards of wvkbd 0.12 and 0.15.
+# In the middle row of letters.
 KEY = 210, 360
 
 

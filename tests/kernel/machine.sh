@@ -111,7 +111,7 @@ boot() {
         root=(-drive "file=root.ext2,format=raw,if=virtio,readonly=on"
             -virtfs "local,path=$PWD/kernel/lib/modules,mount_tag=modules,security_model=none,readonly=on")
     fi
-    timeout 1200 "${machine[@]}" -accel tcg -m 1024 -nodefaults -nic none -display none -serial stdio -no-reboot \
+    timeout "$((${EVED_GUEST_CHROMIUM:-0} ? 2400 : 1200))" "${machine[@]}" -accel tcg -m 1024 -nodefaults -nic none -display none -serial stdio -no-reboot \
         -kernel "kernel/boot/vmlinuz-$version" -initrd initrd "${root[@]}" \
         -virtfs "local,path=$PWD/share,mount_tag=out,security_model=none" </dev/null
     [[ $(cat share/status) == 0 ]]

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Runs systemd_tests.py in a minimal Debian with systemd as PID 1. They install the packages there.
+# With EVED_GUEST_CHROMIUM=1 the guest has Chromium too, for one more test.
 # Usage: systemd.sh WORK_DIRECTORY PACKAGES_DIRECTORY
 set -euo pipefail
 # shellcheck source=tests/kernel/machine.sh
@@ -30,7 +31,7 @@ build_next_version() {
 
 prepare_kernel amd64
 build_initramfs virtio_blk crc32c_generic ext4
-build_root "$packages" --variant=apt --include=sway
+build_root "$packages" --variant=apt "--include=sway,fonts-dejavu-core${EVED_GUEST_CHROMIUM:+,chromium}"
 new_share
 share_tests
 mkdir share/packages

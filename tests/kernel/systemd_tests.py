@@ -1,8 +1,10 @@
 """The packages under systemd as PID 1. ./run test-kernel runs these in a guest, in order, as one machine's life."""
+import contextlib
 import json
 import os
 import pwd
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -14,6 +16,7 @@ import pytest
 
 from e2e.test_calibration import start_calibrating, tap_dots, touch_as_seen
 from support.evesim import Evesim
+from support.kiosk import Site, family_of, page, read
 from support.rig import BT817, EVECTL, GREEN, NAME, OBJECT, RED, Rig
 from support.waiting import wait_until
 from support.wire import Refused
@@ -259,17 +262,49 @@ def test_the_kiosk_unit_runs_a_program_or_a_url_as_its_user_and_restarts_it(mach
     wait(lambda: "down 0 " in machine.must("journalctl", "-u", unit), "the touch")
     machine.sim.release()
 
-    # The guest has no Chromium, so this takes its place, and its last argument.
-    url = "https://example.org/a%20b?c=$d&e#00ff00"
-    Path("/usr/local/bin/chromium").write_text(
-        f'#!/bin/sh\nfor url; do :; done\necho "got $url"\nexec {client} "${{url#*#}}"\n')
-    Path("/usr/local/bin/chromium").chmod(0o755)
-    settings.write_text(f"URL={url}\n")
+    # This stands in for Chromium, and never answers.
+    stand_in = Path("/usr/local/bin/chromium")
+    stand_in.write_text('#!/bin/sh\necho "got $*"\nexec head -c 100000 <&3 >/dev/null\n')
+    stand_in.chmod(0o755)
+    settings.write_text("URL=https://%H.invalid/a%20b c?d=$e&f#g --lang=de  # the hall\nOPTIONS=--dark # at night\n")
     machine.must("pkill", "--parent", pid, "python")
-    wait(lambda: machine.pixel(0, 0) == machine.pixel(479, 271) == GREEN, "the page, after a restart")
-    # This panel is narrower than a browser window can be.
-    assert f"got --app={url}" in machine.must("journalctl", "-u", unit)
+    note = f"https://{os.uname().nodename.lower()}.invalid/a%20b%20c?d=$e&f#g"
+    wait(lambda: [layer["note"] for layer in machine.status()["layers"]] == [note], "the kiosk, after a restart")
+    wait(lambda: re.search("got .*--user-data-dir=/home/visitor/.config/eved-kiosk .*--force-dark-mode --lang=de",
+                           machine.must("journalctl", "-u", unit)), "the browser's flags")
+    stand_in.unlink()
     machine.must("systemctl", "disable", "--now", unit)
+    assert machine.run("pgrep", "--uid", "visitor").stdout == "" and machine.unit("Result", unit) == "success"
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="takes minutes; EVED_GUEST_CHROMIUM=1 adds Chromium")
+def test_the_kiosk_unit_with_chromium_in_its_sandbox(machine):
+    def wait_for(color):
+        wait_until(lambda: time.sleep(2) or machine.pixel(400, 200) == color, f"{color} on the panel", 400)
+
+    unit = "eved-kiosk@visitor"
+    with Site({"/": (502, "", {})}, "127.0.0.1") as site, contextlib.ExitStack() as stack:
+        Path("/etc/eved/kiosk-visitor.env").write_text(f"URL={site.start(stack).url}\n")
+        machine.must("systemctl", "start", unit)
+        stack.callback(lambda: print(machine.must("journalctl", "-u", unit, "-o", "short-monotonic", "-g", "evectl:")))
+        wait_until(lambda: time.sleep(1) or site.asked, "the first try", 400)
+        script = "<script>navigator.wakeLock.request().then(lock => document.cookie = 'in=1;max-age=9999')</script>"
+        site.pages["/"] = page("lime", script)
+        wait_for(GREEN)
+        wait(lambda: machine.status()["inhibitors"], "the wake lock")
+        family = family_of(int(machine.unit("MainPID", unit)))
+        assert (renderers := [pid for pid in family if "--type=renderer" in read(pid, "cmdline")])
+        for pid in renderers:
+            assert "Seccomp:\t2" in read(pid, "status")
+            assert os.readlink(f"/proc/{pid}/ns/pid") != os.readlink("/proc/1/ns/pid")
+        site.pages["/"] = page("red")
+        machine.run("kill", "-9", *renderers)
+        wait_for(RED)
+        site.pages["/"] = page("lime", "<script>say(document.cookie)</script>")
+        machine.must("systemctl", "restart", unit)
+        wait_for(GREEN)
+        site.hear("in=1")
+        machine.must("systemctl", "stop", unit)
     assert machine.run("pgrep", "--uid", "visitor").stdout == "" and machine.unit("Result", unit) == "success"
 
 

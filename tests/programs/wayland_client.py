@@ -1,6 +1,6 @@
 """A Wayland client with no library, so that it can misbehave. It fills its window with a colour, and prints touches.
 
-Usage: wayland_client.py RRGGBB [animate | seat=VERSION | one of the mistakes below]
+Usage: wayland_client.py RRGGBB [animate | fullscreen | inhibit | seat=VERSION | one of the mistakes below]
 """
 import contextlib
 import mmap
@@ -78,13 +78,19 @@ def present(buffer):
 def open_window():
     send(bound[b"wl_compositor"], 0, made := new("surface"))
     send(bound[b"xdg_wm_base"], 2, role := new("role"), made)
-    send(role, 1, new("window"))
+    send(role, 1, window := new("window"))
+    if "fullscreen" in options:
+        send(window, 11, 0)
+    if "inhibit" in options:
+        send(bound[b"zwp_idle_inhibit_manager_v1"], 1, new("inhibitor"), made)
     send(made, 6)
     return made, role
 
 
 seat_version = next((int(option[5:]) for option in options if option.startswith("seat=")), 7)
 wanted = {b"wl_compositor": 4, b"wl_shm": 1, b"xdg_wm_base": 1, b"wl_seat": seat_version}
+if "inhibit" in options:
+    wanted[b"zwp_idle_inhibit_manager_v1"] = 1
 bound = {}
 send(1, 1, registry := new("registry"))
 for kind, opcode, words, body in events():
@@ -99,6 +105,8 @@ for kind, opcode, words, body in events():
         send(bound[b"wl_seat"], 2, new("touch"))
     elif (kind, opcode) == ("window", 0):
         size = words[0] or 100, words[1] or 100
+    elif (kind, opcode) == ("window", 1):
+        sys.exit()
     elif kind == "role":
         send(role, 4, words[0])
         kinds.update({number: "outdated" for number in kinds if kinds[number] == "frame"})

@@ -11,8 +11,9 @@ from support.waiting import wait_until
 NOBODY = 65534
 PYTHON = "/usr/bin/python3"
 # The other flags keep it off the network.
+OFFLINE = ["--disable-sync", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.*"]
 CHROMIUM = ["chromium", "--kiosk", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-            "--disable-sync", "--disable-quic", "--disable-dev-shm-usage"]
+            "--disable-dev-shm-usage", *OFFLINE]
 
 
 class User:
@@ -41,6 +42,18 @@ class User:
         if self.identity:
             os.chown(self.rig.socket, NOBODY, -1)
 
+    def share_bus(self):
+        """Moves eved to a D-Bus that this user may use too, and gives the variable that makes it the system's."""
+        rig, rules = self.rig, "<allow user='*'/><allow own='*'/><allow send_type='*'/><allow receive_type='*'/>"
+        address = rig.env["DBUS_SESSION_BUS_ADDRESS"] = f"unix:path={rig.directory}/shared.sock"
+        config = self.write("bus.conf", f"<busconfig><listen>{address}</listen>"
+                                        f"<policy context='default'>{rules}</policy></busconfig>")
+        assert rig.spawn("dbus-daemon", f"--config-file={config}", "--nofork", "--print-address").stdout.readline()
+        rig.stop_eved()
+        rig.start()
+        self.admit()
+        return {"DBUS_SYSTEM_BUS_ADDRESS": address}
+
     def write(self, name, text):
         (self.home / name).write_text(text)
         (self.home / name).chmod(0o755)
@@ -50,8 +63,8 @@ class User:
         """The command for a small Wayland program."""
         return PYTHON, shutil.copy(ROOT / "tests/programs/wayland_client.py", self.home), *arguments
 
-    def spawn(self, *arguments, env=None, **options):
-        return self.rig.spawn(self.evectl, "wayland", *arguments, env={**self.env, **(env or {})}, cwd=self.home,
+    def spawn(self, *arguments, env=None, command="wayland", **options):
+        return self.rig.spawn(self.evectl, command, *arguments, env={**self.env, **(env or {})}, cwd=self.home,
                               **self.identity, **options)
 
     def start(self, *arguments, **options):

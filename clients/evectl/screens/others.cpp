@@ -12,7 +12,7 @@ try {
     const auto status = nlohmann::json::parse(layer.status());
     for (const auto& each : status.at("layers")) {
         layers.push_back({each.at("name"), each.at("pid") == getpid(), each.at("visibility") == "hidden",
-                          each.at("content") != "commands", each.at("height"), each.at("ram_bytes")});
+                          each.at("content") != "commands", each.at("height"), each.at("ram_bytes"), each.at("pid")});
     }
     return layers;
 } catch (const eved::Error& error) {

@@ -11,6 +11,7 @@ class Layer;
 namespace evectl {
 
 inline constexpr const char* notice_name = "evectl notify";
+inline constexpr const char* splash_name = "evectl splash";
 
 struct OtherLayer {
     std::string name;
@@ -19,6 +20,7 @@ struct OtherLayer {
     bool has_pixels;
     int height;
     unsigned ram_bytes;
+    int pid;
 };
 
 // Topmost first. None while eved is away.

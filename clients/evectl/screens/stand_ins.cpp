@@ -16,7 +16,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr const char* splash_name = "evectl splash";
 constexpr const char* host_name = "evectl host-info";
 constexpr int splash_z = -1000;
 
