@@ -128,7 +128,7 @@ def test_text_as_files_and_programs_give_it(rig):
     for contents in [
             *(f"\ufeff{line}\r\n".encode(wide) for wide in ("utf-16-le", "utf-16-be", "utf-32-le")),
             line.encode("utf-16-le"), f"\ufeff\ud800x\n{line}\n".encode("utf-16-le", "surrogatepass"),
-            f"{line}\n\n".encode(), f"{line}\r\n \r\n\r\n\x1a".encode(), f"\r10%\r{line}\r".encode(),
+            f"{line} \t\n\n".encode(), f"{line}\r\n \r\n\r\n\x1a".encode(), f"\r10%\r{line}\r".encode(),
             f"\033]0;title\a\033[1;38;5;208m{line}\033(B\033[m\033[K\n\033[0m".encode()]:
         assert picture_of("-", contents) == (clean, 0), contents
     assert picture_of("-", f"{line}\r\n{line}\r\n".encode("cp1252")) == (clean, 1)

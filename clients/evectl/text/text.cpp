@@ -95,12 +95,12 @@ private:
     {
         using namespace std::chrono_literals;
         std::string text = drawable(std::exchange(line_, {}));
-        std::size_t length = std::min(text.size(), longest_line);
+        std::size_t length = std::min(text.find_last_not_of(" \t") + 1, longest_line);
         while ((static_cast<std::uint8_t>(text[length]) & 0xc0U) == 0x80) {
             --length;
         }
         text.resize(length);
-        if (!eve::trim(text).empty()) {
+        if (!text.empty()) {
             last_text_ = text;
             last_text_time_ = eve::Clock::now();
         } else if (eve::Clock::now() - last_text_time_ > 500ms) {
