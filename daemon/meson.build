@@ -121,6 +121,7 @@ doctor_dep = declare_dependency(
     'doctor/bus_checks.cpp',
     'doctor/doctor.cpp',
     'doctor/findings.cpp',
+    'doctor/line_times.cpp',
     'doctor/panels.cpp',
     'doctor/report.cpp',
     dependencies: daemon_dep,

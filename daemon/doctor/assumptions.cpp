@@ -2,14 +2,13 @@
 
 #include "daemon/chip/screenshot.hpp"
 #include "daemon/compose/upload/speeds.hpp"
-#include "protocol/eve/list_words.hpp"
+#include "daemon/doctor/test_lists.hpp"
 
 #include <fmt/format.h>
 
 namespace eve::doctor {
 namespace {
 
-using Words = std::vector<std::uint32_t>;
 using Colors = std::vector<std::uint32_t>; // 0xRRGGBB
 
 constexpr std::uint32_t red = 0xff0000;
@@ -30,17 +29,10 @@ struct Scene {
     Colors expected; // at the start of the top line
 };
 
-Words operator+(Words first, const Words& second)
-{
-    first.insert(first.end(), second.begin(), second.end());
-    return first;
-}
-
-Words bitmap(Format format, std::uint32_t address, std::uint32_t stride, Wrap wrap = Wrap::border,
-             std::uint32_t width = 4)
+Words bitmap(Format format, std::uint32_t address, std::uint32_t stride)
 {
     return {dl::BitmapSource{address}.word(), dl::BitmapLayout{format, stride, 1}.word(),
-            dl::BitmapSize{Filter::nearest, wrap, wrap, width, 4}.word()};
+            dl::BitmapSize{Filter::nearest, Wrap::border, Wrap::border, 4, 4}.word()};
 }
 
 Words drawn_at(int x)
@@ -80,15 +72,6 @@ std::vector<Scene> scenes_for(const Model& model)
                           {0, 0, red, green}});
     }
     return scenes;
-}
-
-void show(Chip& chip, const Words& commands)
-{
-    chip.coprocessor().send_list(Words{opcode(Command::dlstart), clear_all} + commands +
-                                 Words{dl::Display{}.word(), opcode(Command::swap)});
-    if (!chip.link().wait_until([&] { return chip.poll({.swap = true}).swapped; }, 2s)) {
-        throw HardwareError("the chip does not swap");
-    }
 }
 
 Colors read_top_line(Chip& chip, std::size_t count)
@@ -151,50 +134,6 @@ std::string try_recovery(Chip& chip)
     return judge_screen(chip, "the list and RAM_G outlast a coprocessor reset", {red, green, blue});
 }
 
-// Of the lines of a few frames.
-std::uint32_t count_underruns(Chip& chip)
-{
-    const std::uint32_t before = chip.link().read(Reg::underrun);
-    chip.link().pause(3 * chip.info().frame_period);
-    return chip.link().read(Reg::underrun) - before;
-}
-
-// Draws a bitmap over itself more and more often, until the chip is late with a line.
-std::string measure_fill(Chip& chip, Format format, const char* name, int assumed)
-{
-    const auto width = static_cast<std::uint32_t>(std::min(chip.info().screen.width, 480));
-    const auto is_late = [&](std::uint32_t times) {
-        show(chip, bitmap(format, 0, 8, Wrap::repeat, width) + drawn_at(0) + Words(times - 1, drawn_at(0).back()));
-        return count_underruns(chip) > 0;
-    };
-    constexpr std::uint32_t too_many = 1024;
-    std::uint32_t fits = 0;
-    for (std::uint32_t step = too_many / 2; step > 0; step /= 2) {
-        fits += is_late(fits + step) ? 0 : step;
-    }
-    show(chip, {});
-    if (fits == too_many - 1) {
-        return fmt::format("{}: REG_UNDERRUN never counts, so the rate is unknown", name);
-    }
-    return fmt::format("{}: {:.1f} pixels a clock before an underrun; eved assumes {}", name,
-                       static_cast<double>(fits) * width / (chip.info().line_clocks - fits), assumed);
-}
-
-void try_line_time(Chip& chip, Findings& findings)
-{
-    if (!chip.link().model().has(Reg::underrun)) {
-        findings.add("skip", "underruns", "only BT817 and BT818 count them");
-        return;
-    }
-    chip.link().exchange().write(Reg::adaptive_framerate, 0).write(Reg::ah_hcycle_max, 0).run();
-    findings.check("underruns", [&] {
-        show(chip, {});
-        return held(count_underruns(chip) == 0, "an empty screen has none");
-    });
-    findings.check("fill rate", [&] { return measure_fill(chip, Format::rgb565, "RGB565", 16); });
-    findings.check("fill rate", [&] { return measure_fill(chip, Format::paletted565, "PALETTED565", 8); });
-}
-
 std::string millions_a_second(double seconds_each)
 {
     return seconds_each > 1e-10 ? fmt::format("{:.4g}", 1e-6 / seconds_each) : "over 10000";
@@ -233,7 +172,6 @@ void try_assumptions(Chip& chip, Findings& findings)
         findings.check("assumption", [&] { return test(chip); });
     }
     findings.check("chip speeds", [&] { return measure_coprocessor(chip, findings); });
-    try_line_time(chip, findings);
 }
 
 } // namespace eve::doctor

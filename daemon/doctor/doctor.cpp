@@ -5,6 +5,7 @@
 #include "daemon/config/config.hpp"
 #include "daemon/doctor/assumptions.hpp"
 #include "daemon/doctor/bus_checks.hpp"
+#include "daemon/doctor/line_times.hpp"
 #include "daemon/doctor/report.hpp"
 #include "protocol/eve/list_words.hpp"
 
@@ -227,6 +228,7 @@ private:
         if (for_report_) {
             details_ = "\n[registers]\n" + describe_registers(chip.link());
             try_assumptions(chip, findings_);
+            measure_line_times(chip, findings_);
         }
         check_link(*wiring.bus, *chip.info().model, config_.chip.wiring, findings_);
         chip.stop();

@@ -98,8 +98,11 @@ def test_a_report_says_which_assumptions_hold(directory, board):
     assert re.search(r"(?m)^kernel +\d", report) and re.search(r"(?m)^panel.rotation = 180 +# --set", report)
     assert re.search(r"(?m)^REG_ID +0x0000007c", report) and report.count("ok    assumption") >= 10
     assert 1 < float(re.search(r"CMD_MEMCPY ([\d.]+) MB/s", report)[1]) < 4
-    rates = [float(rate) for rate in re.findall(r"([\d.]+) pixels a clock", report)]
-    assert rates == ([pytest.approx(16, rel=0.1), pytest.approx(8, rel=0.1)] if board is BT817 else [])
+    rates = re.findall(r"line time +(.*), (\w+): .* ([\d.]+) pixels a clock", report)
+    evesims = {"RGB565": 16, "small RGB565": 16, "PALETTED565": 8, "filtered RGB565": 4, "filtered PALETTED565": 2,
+               "ASTC 4x4": 16, "ASTC 8x8": 16} if board is BT817 else {}
+    assert [(kind, way, float(rate)) for kind, way, rate in rates] == [
+        (kind, way, pytest.approx(rate, rel=0.1)) for way in ("landscape", "portrait") for kind, rate in evesims.items()]
 
 
 def test_a_report_is_written_whatever_is_wrong(start):
