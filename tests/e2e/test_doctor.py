@@ -102,7 +102,8 @@ def test_a_report_says_which_assumptions_hold(directory, board):
     evesims = {"RGB565": 16, "small RGB565": 16, "PALETTED565": 8, "filtered RGB565": 4, "filtered PALETTED565": 2,
                "ASTC 4x4": 16, "ASTC 8x8": 16} if board is BT817 else {}
     assert [(kind, way, float(rate)) for kind, way, rate in rates] == [
-        (kind, way, pytest.approx(rate, rel=0.1)) for way in ("landscape", "portrait") for kind, rate in evesims.items()]
+        (kind, way, pytest.approx(rate, rel=0.1)) for way in ("landscape", "portrait")
+        for kind, rate in evesims.items()]
 
 
 def test_a_report_is_written_whatever_is_wrong(start):

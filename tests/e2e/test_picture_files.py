@@ -110,7 +110,7 @@ def test_only_the_loader_of_a_listed_format_runs(directory):
     for contents in (b"P6\n#<svg\n1 1 255\nabc", encoded(VIEW.resize((8, 8)), "PCX") + b"<svg",
                      gzip.compress(encoded(VIEW, "PPM")), b"P6\n#ftypheic\n1 1 255\nabc"):
         result = convert(directory, contents)
-        assert result.returncode == 1 and re.search("does not take it for that|not a known file", result.stderr), contents
+        assert result.returncode == 1 and re.search("does not take it for that|not a known file", result.stderr)
 
 
 def test_orientation_wherever_it_is_kept(directory):
@@ -266,8 +266,8 @@ def test_clips_play_in_their_turn(rig):
     Image.new("RGB", (50, 50), RED).save(folder / "1.png")
     (folder / "3.heic").write_bytes(by_vips(rig.directory, "heic"))
     for name, colour in ("2.mp4", "white"), ("4.mts", "black"):
-        subprocess.run(["ffmpeg", "-v", "error", "-f", "lavfi", "-i", f"color={colour}:s=64x48:d=0.6", "-f", "lavfi", "-i",
-                        "sine=d=0.6", folder / name], check=True, stdin=subprocess.DEVNULL)
+        subprocess.run([*f"ffmpeg -nostdin -v error -f lavfi -i color={colour}:s=64x48:d=0.6 -f lavfi -i sine=d=0.6"
+                        .split(), folder / name], check=True)
     (folder / "0.mov").write_bytes((folder / "2.mp4").read_bytes()[:100])
     program = show_with_evectl(rig, "show", folder, "--interval", 0.6, stderr=subprocess.PIPE)
     seen = colours_seen(rig, 7)

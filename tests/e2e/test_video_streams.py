@@ -41,8 +41,8 @@ def watch(rig, url):
 
 @pytest.mark.parametrize("scheme, sending, receiving", [
     ("rtp", "-f rtp_mpegts {}?localaddr=127.0.0.1", "?localaddr=127.0.0.1"),
-    ("srt", "-f mpegts {}?mode=listener", ""), ("rtmp", "-f flv -listen 1 {}", ""), ("tcp", "-f mpegts {}?listen=1", "")],
-    ids=["rtp", "srt", "rtmp", "tcp"])
+    ("srt", "-f mpegts {}?mode=listener", ""), ("rtmp", "-f flv -listen 1 {}", ""),
+    ("tcp", "-f mpegts {}?listen=1", "")], ids=["rtp", "srt", "rtmp", "tcp"])
 def test_a_stream_is_shown(rig, scheme, sending, receiving):
     url = f"{scheme}://127.0.0.1:{free_port()}"
     rig.spawn(*SENDER, *sending.format(url).split())

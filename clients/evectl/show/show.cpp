@@ -49,9 +49,12 @@ public:
 
     // Its frames take the place of the pixels, until the next put().
     void play(const std::string& clip, bool enlarges)
-    {
+    try {
         eve::playback::play_video(layer_.handle(), clip, {pixels_.width, pixels_.height, enlarges},
                                   [this] { return wait_until({}); });
+    } catch (const eved::Error& error) {
+        // Such as a limit on memory, which the next slide may keep to.
+        throw eve::playback::BadFile(fmt::format("{}: {}", clip, error.what()));
     }
 
     bool has_picture() const { return has_picture_; }

@@ -109,8 +109,7 @@ Source::Source(const std::string& path) : path_(path), name_(path == "-" ? "the 
 
 bool Source::is_live() const
 {
-    static constexpr auto live =
-        std::to_array<std::string_view>({"", "rtsp", "rtsps", "rtp", "rtmp", "rtmps", "udp", "srt"});
+    static constexpr auto live = std::to_array<std::string_view>({"", "rtsp", "rtsps", "rtp", "rtmp", "udp", "srt"});
     return !descriptor_ && std::ranges::count(live, scheme_of(path_)) != 0;
 }
 

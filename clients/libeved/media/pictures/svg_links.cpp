@@ -65,7 +65,8 @@ std::string path_of_link(std::string_view link)
         const bool is_escape =
             link[0] == '%' && hex.size() == 2 && std::from_chars(hex.begin(), hex.end(), code, 16).ptr == hex.end();
         path += is_escape ? static_cast<char>(code) : link[0];
-        link.remove_prefix(is_escape ? 3 : (link.starts_with("&amp;") ? 5 : 1));
+        const std::size_t plain_length = link.starts_with("&amp;") ? 5 : 1;
+        link.remove_prefix(is_escape ? 3 : plain_length);
     }
     return path;
 }
