@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs systemd_tests.py in a minimal Debian with systemd as PID 1. They install the packages there.
+# Runs systemd_tests.py and shipped_units_tests.py in a minimal Debian with systemd as PID 1.
+# They install the packages there.
 # With EVED_GUEST_CHROMIUM=1 the guest has Chromium too, for one more test.
 # Usage: systemd.sh WORK_DIRECTORY PACKAGES_DIRECTORY
 set -euo pipefail
@@ -39,4 +40,4 @@ find "$packages" -maxdepth 1 \( -name '*_amd64.deb' -o -name '*_all.deb' \) ! -n
 build_clients
 build_next_version
 cp "$here/rig.service" share
-boot disk "systemd.unit=rig.service systemd.show_status=no TERM=dumb" <<<"$pytest -x -rP tests/kernel/systemd_tests.py"
+boot disk "systemd.unit=rig.service systemd.show_status=no TERM=dumb" <<<"$pytest -x -rP tests/kernel/systemd_tests.py tests/kernel/shipped_units_tests.py"
