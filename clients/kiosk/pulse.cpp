@@ -18,7 +18,7 @@ std::optional<std::string> Pulse::beat(const std::set<std::string>& sessions)
     next_beat_ = eve::Clock::now() + beat_period;
     std::erase_if(unanswered_, [&](const auto& each) { return !sessions.contains(each.first); });
     if (unanswered_.empty()) {
-        waits_.clear();
+        times_.clear();
     }
     const eve::Duration starved = unanswered_.empty() ? eve::Duration{} : time_starved();
     for (auto& [session, silence] : unanswered_) {
@@ -45,12 +45,14 @@ eve::Duration Pulse::time_starved()
 {
     eve::Duration worst{};
     for (const wayland::Process& process : browser_.processes()) {
-        std::int64_t running_ns = 0;
-        std::int64_t waiting_ns = 0;
-        std::istringstream(process.read("schedstat")) >> running_ns >> waiting_ns;
-        const eve::Duration waited = std::chrono::nanoseconds(waiting_ns);
-        const eve::Duration before = std::exchange(waits_.try_emplace(process.pid, waited).first->second, waited);
-        worst = std::max(worst, process.state == 'D' ? beat_period : waited - before);
+        Times now;
+        std::istringstream(process.read("schedstat")) >> now.running_ns >> now.waiting_ns;
+        const Times before = std::exchange(times_.try_emplace(process.pid, now).first->second, now);
+        // The kernel counts a wait only when it ends.
+        const bool still_waits = process.state == 'R' && now.running_ns != 0 && now.running_ns == before.running_ns;
+        worst = std::max(worst, process.state == 'D' || still_waits
+                                    ? beat_period
+                                    : std::chrono::nanoseconds(now.waiting_ns - before.waiting_ns));
     }
     return std::min(worst, beat_period);
 }

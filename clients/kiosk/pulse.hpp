@@ -22,12 +22,18 @@ private:
         eve::Duration able{}; // of that, when nothing of the browser's waited for a processor or for the card
     };
 
+    // In a process's life so far.
+    struct Times {
+        std::int64_t running_ns = 0;
+        std::int64_t waiting_ns = 0;
+    };
+
     eve::Duration time_starved();
 
     Browser& browser_;
     eve::Time next_beat_;
     std::map<std::string, Silence> unanswered_;
-    std::map<pid_t, eve::Duration> waits_; // for a processor, in each one's life until the last beat
+    std::map<pid_t, Times> times_; // at the last beat
 };
 
 } // namespace evectl::kiosk

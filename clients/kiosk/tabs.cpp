@@ -23,12 +23,9 @@ constexpr const char* field_script = R"((() => {
     return field?.inputMode || (/^(\[0-9]|\\d)([*+]|{[\d,]+})$/.test(field?.pattern) ? "numeric" : "");
 })())";
 
-Json attach_to(const char* type)
+Json attach_to(const Json& filter)
 {
-    return {{"autoAttach", true},
-            {"waitForDebuggerOnStart", true},
-            {"flatten", true},
-            {"filter", Json::array({Json{{"type", type}}})}};
+    return {{"autoAttach", true}, {"waitForDebuggerOnStart", true}, {"flatten", true}, {"filter", filter}};
 }
 
 // Of an answer to Runtime.evaluate.
@@ -65,7 +62,7 @@ Tabs::Tabs(Browser& browser, const KioskOptions& options, const AddressRules& ru
         browser.call("", "Browser.setDownloadBehavior", {{"behavior", "deny"}});
     }
     browser.call("", "Fetch.enable", {{"patterns", Json::array({Json{{"resourceType", "Document"}}})}});
-    browser.call("", "Target.setAutoAttach", attach_to("page"));
+    browser.call("", "Target.setAutoAttach", attach_to(R"([{"type": "page"}])"_json));
 }
 
 void Tabs::update()
@@ -76,7 +73,14 @@ void Tabs::update()
 void Tabs::handle(const std::string& session, const std::string& event, const Json& details)
 {
     if (event == "Target.attachedToTarget") {
-        adopt(details.at("sessionId"), details.at("targetInfo"));
+        const std::string child = details.at("sessionId");
+        const std::string type = details.at("targetInfo").at("type");
+        if (type == "page" || type == "iframe") {
+            adopt(child, details.at("targetInfo").at("targetId"), type == "page");
+        } else {
+            browser_.call(child, "Runtime.runIfWaitingForDebugger");
+            browser_.call(session, "Target.detachFromTarget", {{"sessionId", child}});
+        }
     } else if (event == "Target.detachedFromTarget") {
         tabs_.erase(details.value("sessionId", ""));
         if (details.value("sessionId", "") == page_) {
@@ -116,17 +120,18 @@ void Tabs::handle_page_event(const std::string& session, Tab& tab, const std::st
     }
 }
 
-void Tabs::adopt(const std::string& session, const Json& target)
+void Tabs::adopt(const std::string& session, const std::string& target, bool is_tab)
 {
-    const bool is_tab = target.value("type", "") == "page";
-    tabs_[session] = {.target = target.at("targetId"), .is_popup = is_tab && is_ready()};
+    tabs_[session] = {.target = target, .is_popup = is_tab && is_ready()};
     browser_.call(session, "Page.enable");
     browser_.call(session, "Page.addScriptToEvaluateOnNewDocument",
                   {{"source", page_script(options_)}, {"worldName", "evectl"}, {"runImmediately", true}});
     if (!options_.enables("file-dialogs")) {
         browser_.call(session, "Page.setInterceptFileChooserDialog", {{"enabled", true}, {"cancel", true}});
     }
-    browser_.call(session, "Target.setAutoAttach", attach_to("iframe"));
+    // A page's own workers wait to be let go even if the filter leaves them out.
+    browser_.call(session, "Target.setAutoAttach",
+                  attach_to(R"([{"type": "service_worker", "exclude": true}, {}])"_json));
     browser_.call(session, "Runtime.runIfWaitingForDebugger");
     if (is_tab && !is_ready()) {
         page_ = session;

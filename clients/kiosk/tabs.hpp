@@ -51,7 +51,7 @@ private:
 
     void handle(const std::string& session, const std::string& event, const Json& details);
     void handle_page_event(const std::string& session, Tab& tab, const std::string& event, const Json& details);
-    void adopt(const std::string& session, const Json& target);
+    void adopt(const std::string& session, const std::string& target, bool is_tab);
     void check_request(const Json& paused);
     void check_arrival(const std::string& session, Tab& tab, const Json& frame);
     void check_page();

@@ -19,14 +19,13 @@ Words words_of(const std::string& text)
     return {std::istream_iterator<std::string>(stream), {}};
 }
 
-// Where the first word that starts so begins, or the end.
-std::size_t find_word(std::string_view text, std::string_view start)
+std::string_view without_comment(std::string_view value)
 {
-    std::size_t at = text.find(start);
-    while (at != std::string_view::npos && at > 0 && text[at - 1] != ' ' && text[at - 1] != '\t') {
-        at = text.find(start, at + 1);
+    // After a value in quotes, systemd drops the space before the #.
+    for (const char* start : {" #", "\t#", "# ", " ; ", " // "}) {
+        value = value.substr(0, value.find(start));
     }
-    return std::min(at, text.size());
+    return value.starts_with('#') ? "" : eve::trim(value);
 }
 
 } // namespace
@@ -39,7 +38,7 @@ std::vector<std::string> command_of_unit(std::vector<std::string> words, std::st
     words.erase(std::find_if(words.begin() + 3, dashes, [](const std::string& word) { return word.starts_with('#'); }),
                 words.end());
     words.erase(words.begin() + 2);
-    url = eve::trim(url.substr(0, find_word(url, "#")));
+    url = without_comment(url);
     if (!program.empty()) {
         words[1] = "wayland";
         words.emplace_back("--");

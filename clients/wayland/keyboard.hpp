@@ -32,7 +32,7 @@ private:
     Screen& screen_;
     Keypad keypad_;
     std::optional<Wvkbd> wvkbd_;
-    std::pair<Field, unsigned> field_{};
+    std::pair<Field, unsigned> field_;
     Field shown_ = Field::none;
     std::optional<Field> wanted_; // news that is not yet acted on
     std::set<int> fingers_;       // that came down on its keys

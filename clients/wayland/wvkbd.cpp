@@ -50,10 +50,10 @@ void Wvkbd::forward(const Request& request)
 void Wvkbd::show(bool shown)
 {
     is_shown_ = shown;
-    if (process_ && process_->status()) {
+    if (process_ != nullptr && process_->status()) {
         desktop_.forget(*std::exchange(process_, nullptr));
     }
-    if (shown && !process_) {
+    if (shown && process_ == nullptr) {
         process_ = &desktop_.start_helper({wvkbd_program, "--hidden"}, {hide_signal, show_signal});
     } else if (shown && keymap_) {
         input_.set_keymap(keymap_, keymap_size_);

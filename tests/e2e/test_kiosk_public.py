@@ -151,6 +151,19 @@ def test_an_owner_turns_things_on_and_sets_zoom_and_theme(rig, kiosk):
     wait_until(lambda: list(kiosk.home.rglob("Downloads/file*")), "the download")
 
 
+def test_workers_of_every_kind_run(kiosk):
+    def script(text):
+        return 200, text, {"Content-Type": "text/javascript"}
+    site = kiosk.site({"/": page("lime", """<script>new Worker("outer.js"); new SharedWorker("say.js?shared")
+        navigator.serviceWorker.register("say.js?service")
+        new AudioContext().audioWorklet.addModule("empty.js").then(() => say("audio"))</script>"""),
+                       "/say.js": script("fetch('/say' + location.search)"), "/empty.js": script(""),
+                       "/outer.js": script("new Worker('say.js?nested')")})
+    kiosk.open(site.url)
+    for kind in "nested", "shared", "service", "audio":
+        site.hear(kind)
+
+
 def test_each_field_gets_its_keys(rig, kiosk):
     fields = ["type=text", "type=number", "inputmode=none", "type=password inputmode=numeric", "type=email", "type=tel"]
     site = kiosk.site({"/": page("lime", *(f"<input {field} oninput=say(value)>" for field in fields))})

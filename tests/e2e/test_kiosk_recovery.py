@@ -1,4 +1,5 @@
 """evectl kiosk brings its page back by itself, and says how it is."""
+import contextlib
 import glob
 import os
 import signal
@@ -120,6 +121,25 @@ def test_a_page_at_its_own_dialog_is_not_hung(rig, kiosk):
     wait_until(lambda: rig.pixel(700, 250) != GREEN, "the dialog to dim the page")
     wait_until(lambda: len(site.asked) == 2, "the return to the first page", PATIENCE)
     kiosk.shows(GREEN)
+    assert kiosk.log() == []
+
+
+def test_a_page_that_gets_little_of_the_processor_is_not_hung(rig, kiosk):
+    """Its rival is a worker of its own, as the kernel may share the processor between sessions first."""
+    script = """<script>const work = "for (const end = Date.now() + 24000; Date.now() < end;);"
+        const rival = new Worker(URL.createObjectURL(new Blob([`postMessage(0); onmessage = () => { ${work} }`])))
+        rival.onmessage = () => say("ready")</script>"""
+    site = kiosk.site({"/": page("lime", button("rival.postMessage(0); eval(work); say('done')") + script)})
+    kiosk.open(site.url)
+    site.hear("ready")
+    kiosk.shows(GREEN)
+    for pid in (pid for pid in kiosk.family() if "--type=renderer" in read(pid, "cmdline")):
+        for thread in os.listdir(f"/proc/{pid}/task"):
+            with contextlib.suppress(ProcessLookupError):
+                os.sched_setaffinity(int(thread), [min(os.sched_getaffinity(0))])
+        os.sched_setscheduler(pid, os.SCHED_IDLE, os.sched_param(0))
+    tap(rig, 50, 50)
+    wait_until(lambda: "done" in site.said or kiosk.log(), "the work to end", PATIENCE)
     assert kiosk.log() == []
 
 

@@ -136,6 +136,8 @@ TEST(KioskUnit, ChoosesTheCommand)
     const std::vector<Row> table{
         {{"--"}, "http://a/#b", "kiosk|http://a/#b"},
         {{"--keyboard", "#", "or", "not", "--"}, "http://a/b c\t# the hall", "kiosk|http://a/b c|--keyboard"},
+        {{"--"}, "http://a/#/b# was in quotes", "kiosk|http://a/#/b"},
+        {{"--"}, "http://a/ ; the hall", "kiosk|http://a/"},
         {{"--"}, "--app=http://a/ --lang=de", "kiosk|http://a/|--chromium-flag=--lang=de"},
         {{"--z", "1", "--", "cog", "--", "#1"}, "", "wayland|--z|1|--|cog|--|#1"},
         {{"--", "cog"}, "http://a/ #b", "wayland|--|cog|http://a/"},
