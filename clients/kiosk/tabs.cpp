@@ -148,7 +148,8 @@ void Tabs::check_request(const Json& paused)
     });
     // What an allowed page embeds is part of it, but the frame may not lead on to other sites.
     const auto embedded = frame_hosts_.find(frame);
-    const bool is_part = tab == tabs_.end() && (embedded == frame_hosts_.end() || embedded->second == address.host);
+    const bool is_part = tab == tabs_.end() && address.scheme != "file" &&
+                         (embedded == frame_hosts_.end() || embedded->second == address.host);
     if (is_part || rules_.allows(address)) {
         browser_.call("", "Fetch.continueRequest", {{"requestId", paused.at("requestId")}});
         return;

@@ -1,6 +1,7 @@
 """What the public gets of evectl kiosk, and what it does not."""
 import shlex
 import subprocess
+import time
 
 import pytest
 
@@ -25,6 +26,15 @@ def tap_part(rig, index):
     tap(rig, 50 + 100 * index, 50)
 
 
+def insist(gesture, has_worked):
+    """A page that has only just come up may miss a gesture."""
+    def worked():
+        gesture()
+        end = time.monotonic() + 10
+        return wait_until(lambda: has_worked() or time.monotonic() > end, "its effect") and has_worked()
+    wait_until(worked, "the gesture to work", PATIENCE)
+
+
 def type_keys(kiosk, keys):
     """As from a keyboard that evectl knows nothing of."""
     display = next(line for pid in kiosk.family() if "--remote-debugging-pipe" in read(pid, "cmdline")
@@ -47,9 +57,8 @@ def test_new_tabs_and_pop_ups_are_seen_and_can_be_left(rig, kiosk):
                                (2, RED, lambda: tap(rig, 50, 90))]:
         kiosk.shows(GREEN)
         kiosk.shows(GREEN, (700, 5))
-        tap_part(rig, part)
-        kiosk.shows(color)
-        wait_until(lambda: leave() or rig.pixel(700, 250) != color, "the way back", PATIENCE)
+        insist(lambda: tap_part(rig, part), lambda: rig.pixel(700, 250) == color)
+        insist(leave, lambda: rig.pixel(700, 250) == GREEN)
     site.hear("signed in")
     kiosk.shows(GREEN)
 
@@ -78,11 +87,12 @@ def test_a_local_page_keeps_to_its_folder(rig, kiosk):
     (kiosk.home / "my site").mkdir()
     kiosk.write("secret.html", page("red"))
     kiosk.write("my site/next.html", page("blue"))
-    kiosk.write("my site/a.html", page("lime", "<a href=../secret.html></a>", "<a href=next.html></a>"))
+    kiosk.write("my site/a.html", page("lime", "<a href=../secret.html></a>", "<a href=next.html></a>",
+                                       "<iframe src=../secret.html></iframe>"))
     kiosk.open("./my site/a.html")
     kiosk.shows(GREEN)
+    wait_until(kiosk.log, "the frame to be refused")
     tap_part(rig, 0)
-    wait_until(kiosk.log, "the refusal")
     tap_part(rig, 1)
     kiosk.shows(BLUE)
     assert len(kiosk.log()) == 1 and "kept the browser from file:" in kiosk.log()[0]
@@ -93,7 +103,7 @@ def test_it_returns_home_after_a_visitor(rig, kiosk, forget):
     site = kiosk.site({"/": page("lime", "<a href=/next></a><script>say(document.cookie + localStorage.name)</script>"),
                        "/next": page("blue", "<script>document.cookie = 'in=1;max-age=999'; localStorage.name = 'Ann'"
                                              "</script>")})
-    kiosk.open(site.url, "--home-after", "3s", *["--forget"] * forget)
+    kiosk.open(site.url, "--home-after", "6s", *["--forget"] * forget)
     kiosk.shows(GREEN)
     tap_part(rig, 0)
     wait_until(lambda: len(site.said) == 2, "the first page", PATIENCE)

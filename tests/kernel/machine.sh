@@ -96,7 +96,8 @@ pytest="/usr/bin/python3 -B -m pytest -q --color=no -p no:xdist"
 
 # boot host|disk KERNEL_ARGUMENTS <JOB: the root is this machine's files, or root.ext2. Neither can be changed.
 boot() {
-    local machine root
+    # Chromium needs more time and memory.
+    local machine root scale=$((${EVED_GUEST_CHROMIUM:-0} ? 2 : 1))
     cat >share/job.sh
     if [[ $architecture == amd64 ]]; then
         machine=(qemu-system-x86_64 -cpu qemu64 -append "console=ttyS0")
@@ -111,7 +112,8 @@ boot() {
         root=(-drive "file=root.ext2,format=raw,if=virtio,readonly=on"
             -virtfs "local,path=$PWD/kernel/lib/modules,mount_tag=modules,security_model=none,readonly=on")
     fi
-    timeout "$((${EVED_GUEST_CHROMIUM:-0} ? 2400 : 1200))" "${machine[@]}" -accel tcg -m 1024 -nodefaults -nic none -display none -serial stdio -no-reboot \
+    timeout "$((1200 * scale))" "${machine[@]}" -accel tcg -m "$((1024 * scale))" -nodefaults -nic none -display none \
+        -serial stdio -no-reboot \
         -kernel "kernel/boot/vmlinuz-$version" -initrd initrd "${root[@]}" \
         -virtfs "local,path=$PWD/share,mount_tag=out,security_model=none" </dev/null
     [[ $(cat share/status) == 0 ]]
