@@ -39,17 +39,20 @@ daemon_folders = {
   'peripherals': ['device_requests', 'devices', 'flash_store', 'mixer'],
   'storage': ['state_store'],
   'server': ['client_layer', 'connection', 'descriptors', 'layer_worker', 'listener', 'server', 'session'],
-  'bus_thread': ['bus_thread', 'chip_power', 'driver', 'mailbox', 'peripherals', 'poller', 'touch_sampler'],
-  'config': ['config', 'panel_settings', 'pin_settings', 'presets', 'schedule_settings', 'settings'],
-  'compose': [
-    'burst', 'drawing', 'fitter', 'headroom_gauge', 'list_cache', 'presenter', 'ram_cache', 'slot', 'stager',
-    'stager_room',
+  'bus_thread': [
+    'bus_thread', 'chip_power', 'driver', 'mailbox', 'peripherals', 'poller', 'speed_keeper', 'speed_test',
+    'touch_sampler',
   ],
-  'compose/upload': ['packer', 'piece_staging', 'range_staging', 'speeds', 'steps', 'uploads', 'workshop'],
-  'compose/sound': ['ring_player', 'sample_queue', 'speaker'],
-  'scene': ['budget', 'fault_backoff', 'planner', 'scene'],
-  'pixels': ['canvas', 'grid', 'motion', 'snapshots', 'tiler'],
-  'tiles': ['cutter', 'palettes', 'piece', 'quantizer', 'reducer', 'scaling', 'tile', 'tile_list', 'veil'],
+  'config': ['config', 'panel_settings', 'pin_settings', 'presets', 'schedule_settings', 'settings'],
+  'sender': ['burst', 'list_cache', 'ram_cache', 'sender', 'stager', 'staging', 'upload'],
+  'sound': ['ring_player', 'sample_queue', 'speaker'],
+  'scene': ['fault_backoff', 'planner', 'scene'],
+  'encoder': [
+    'choice', 'encoder', 'error', 'fitting', 'grid', 'menu', 'mosaic', 'pace', 'picture_layer', 'progress', 'steps',
+    'tariff', 'viewport',
+  ],
+  'pixels': ['block_search', 'canvas', 'cutter', 'motion', 'near_motion', 'rounding', 'snapshots'],
+  'tiles': ['painter', 'palettes', 'piece', 'quantizer', 'scaling', 'tile', 'tile_list'],
   'private_chip': ['private_chip'],
   'private_chip/interpret': [
     'background',
@@ -67,7 +70,7 @@ daemon_folders = {
   'private_chip/link': ['bindings', 'fill_cost', 'frame_writer', 'linker'],
   'private_chip/images': ['decode', 'decode_jpeg', 'decode_png', 'pack_jpeg'],
   'private_chip/state': ['address_space', 'font', 'media_fifo', 'widget', 'widget_layout'],
-  'frame': ['memory', 'trackers'],
+  'frame': ['memory', 'packing', 'trackers'],
   'input': ['calibrator', 'contacts', 'jitter_filter', 'router'],
   'power': ['policy', 'schedule'],
   'chip': [
@@ -89,11 +92,15 @@ daemon_folders = {
   'accounts': ['memory_budget'],
   'runtime': ['event_loop', 'log'],
 }
+vectorizer_arguments = meson.get_compiler('cpp').get_supported_arguments(
+  '-O3',
+  '-fno-math-errno',
+)
 daemon_libraries = []
 foreach folder, names : daemon_folders
   sources = folder == 'config' ? [panels_header] : []
   # These loop over pixels.
-  vectorize = folder in ['pixels', 'tiles'] ? ['-ftree-vectorize'] : []
+  vectorize = folder in ['encoder', 'pixels', 'tiles'] ? vectorizer_arguments : []
   foreach name : names
     sources += folder / name + '.cpp'
   endforeach

@@ -6,7 +6,6 @@
 #include "clients/evectl/show/show.hpp"
 #include "clients/evectl/text/text.hpp"
 #include "clients/fbdev/mirror.hpp"
-#include "clients/wayland/wayland.hpp"
 
 #include <unistd.h>
 
@@ -93,26 +92,6 @@ void add_mirror(CLI::App& app, const std::vector<std::string>& program)
     });
 }
 
-void add_wayland(CLI::App& app, const std::vector<std::string>& program)
-{
-    const auto options = std::make_shared<WaylandOptions>(WaylandOptions{.command = program});
-    CLI::App* command = app.add_subcommand("wayland", "Run a Wayland or X11 program, such as a browser");
-    command->add_option("PROGRAM", options->command, "With its arguments, after --");
-    CLI::Option* keyboard = command->add_flag("--keyboard", options->keyboard, "Give it an on-screen keyboard");
-    CLI::Option* config =
-        command->add_option("--sway-config", options->sway_config, "More lines for sway's configuration")
-            ->type_name("FILE");
-    command->add_flag("--own-compositor", options->own_compositor, "The program is a compositor, in place of sway")
-        ->excludes(keyboard, config);
-    add_layer_options(*command, options->layer);
-    command->callback([options, program] {
-        if (options->command.empty() || (!program.empty() && options->command != program)) {
-            throw CLI::ValidationError("wayland", "give the options, then -- and a program");
-        }
-        run_wayland(*options);
-    });
-}
-
 void add_bench(CLI::App& app)
 {
     const auto options = std::make_shared<BenchOptions>();
@@ -134,7 +113,6 @@ void add_picture_commands(CLI::App& app, const std::vector<std::string>& program
     add_text(app);
     add_convert(app);
     add_mirror(app, program);
-    add_wayland(app, program);
     add_bench(app);
 }
 

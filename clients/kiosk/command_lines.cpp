@@ -107,8 +107,6 @@ void add_kiosk_command(CLI::App& app, const DbusTarget& dbus)
 
 void add_wayland_commands(CLI::App& app, const std::vector<std::string>& program, const DbusTarget& dbus)
 {
-    // The picture commands' own has no way to eved's D-Bus.
-    app.remove_subcommand(app.get_subcommand("wayland"));
     add_wayland_command(app, program, dbus);
     add_kiosk_command(app, dbus);
 }

@@ -92,6 +92,9 @@ void BusThread::run()
             context_.report(&BusListener::chip_failed, std::string(error.what()));
             const Time now = Clock::now();
             idle(now - std::exchange(last_failure, now) > 5 * retry_time ? now : now + retry_time, error.what());
+        } catch (const std::bad_alloc&) {
+            // The clients that hold the memory meet the same shortage, and lose their connections.
+            context_.wait(Clock::now() + retry_time, -1, false);
         }
     }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/bus_thread/mailbox.hpp"
+#include "daemon/bus_thread/speed_keeper.hpp"
 #include "daemon/chip/chip.hpp"
 #include "daemon/runtime/event_loop.hpp"
 
@@ -24,11 +25,6 @@ public:
     }
 
     bool collect() { return mailbox_.collect(wishes); }
-    // From any thread: ends a wait for news.
-    void wake()
-    {
-        mailbox_.change([](Wishes&) {});
-    }
     // Until the deadline, or until `other_fd` is readable, or if `for_news` until the wishes change.
     void wait(Time deadline, int other_fd, bool for_news);
 
@@ -44,6 +40,7 @@ public:
     void turn_down_requests(const std::string& reason);
 
     Wishes wishes;
+    SpeedKeeper speeds;
     BusCounters counters{};
     BusStamps stamps{};
     // Goes up as each wait begins and ends, so it is odd during one.

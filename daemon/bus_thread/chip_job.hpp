@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/chip/chip.hpp"
-#include "daemon/compose/sound/speaker.hpp"
+#include "daemon/sound/speaker.hpp"
 
 namespace eve {
 

@@ -1,5 +1,7 @@
 #include "daemon/bus_thread/driver.hpp"
 
+#include "daemon/runtime/log.hpp"
+
 namespace eve {
 namespace {
 
@@ -11,23 +13,59 @@ constexpr int max_faults_in_a_row = 2;
 
 Driver::Driver(Wiring& wiring, const ChipConfig& config, BootHints& hints, BusContext& context)
     : config_(config), context_(context), chip_(wiring, config, hints, [this](Duration duration) { pause(duration); }),
-      speeds_(chip_, [this](const Speeds& speeds) { context_.report(&BusListener::speeds_measured, speeds); }),
       peripherals_(chip_, context, [this](std::uint32_t least, std::uint32_t most) { return borrow(least, most); }),
       poller_(chip_, wiring, config, context), power_(chip_, poller_, context)
 {
-    pauses_poll_ = true;
-    start_presenter(false);
+    context.speeds.note_boot(*chip_.info().model);
+    start_sender(false);
 }
 
-void Driver::start_presenter(bool after_fault)
+void Driver::start_sender(bool after_fault)
 {
-    presenter_.emplace(chip_, speeds_, [this] { context_.wake(); }, after_fault);
-    presenter_->set_plan(plan_);
+    sender_.emplace(port_, chip_.info(), after_fault);
+    share_means();
+    sender_->set_plan(plan_);
+}
+
+void Driver::test_speeds_if_due()
+{
+    if (!context_.speeds.is_test_due(Clock::now(), last_swap_) || sender_->is_swap_pending()) {
+        return;
+    }
+    if (const Loan scratch = borrow(speed_test_bytes, speed_test_bytes); scratch.holder) {
+        const std::optional<SpeedTest> test = test_speeds(chip_, scratch.address);
+        if (test && !context_.speeds.measured() && !test->is_right) {
+            log::wiring_fault(
+                fmt::format("the chip unpacked a test {} wrongly, so eved goes without; lower bus.speed_hz",
+                            test->speeds.inflates ? "JPEG" : "zlib stream"));
+        }
+        context_.speeds.note_test(test, Clock::now());
+    }
+}
+
+void Driver::share_means()
+{
+    // The bus's measured rate wavers.
+    const double bus_byte = chip_.link().seconds_per_byte();
+    const bool is_same_rate = std::abs(means_.speeds.bus_byte / bus_byte - 1) < 0.05;
+    const Means means{context_.speeds.speeds(is_same_rate ? means_.speeds.bus_byte : bus_byte, Clock::now()),
+                      context_.speeds.measured(), sender_->lent_bytes()};
+    sender_->set_speeds(means.speeds);
+    if (std::exchange(means_, means) != means) {
+        context_.report(&BusListener::means_changed, means);
+    }
 }
 
 void Driver::run()
 {
     context_.log_caveats(chip_.caveats());
+    try {
+        test_speeds_if_due();
+    } catch (const CoprocessorError& error) {
+        recover(error);
+    }
+    share_means();
+    pauses_poll_ = true;
     context_.report(&BusListener::chip_started, std::make_shared<const ChipInfo>(chip_.info()));
     const Wishes& wishes = context_.wishes;
     for (bool news = true;; news = false) {
@@ -35,7 +73,7 @@ void Driver::run()
             if (Plan plan = usable_plan(); plan != plan_) {
                 plan_ = std::move(plan);
                 plan_is_new_ = true;
-                presenter_->set_plan(plan_);
+                sender_->set_plan(plan_);
             }
         }
         if (wishes.stop || wishes.config.get() != &config_) {
@@ -69,7 +107,7 @@ void Driver::run()
 Plan Driver::usable_plan() const
 {
     Plan plan = context_.wishes.chip && context_.wishes.chip->suits(chip_.info()) ? context_.wishes.plan : Plan();
-    std::erase_if(plan, [&](const PlannedLayer& layer) { return layer.frame == faulty_frame_.lock(); });
+    std::erase_if(plan, [&](const PlannedLayer& layer) { return layer.frame && layer.frame == faulty_frame_.lock(); });
     return plan;
 }
 
@@ -81,10 +119,10 @@ void Driver::follow_power()
     const bool changed = power_.follow_wishes(peripherals_.needed_until());
     pauses_poll_ = true;
     if (changed) {
-        if (slept && presenter_->swap_pending()) {
+        if (slept && sender_->is_swap_pending()) {
             poller_.expect_swap();
         }
-        presenter_->redraw();
+        sender_->wake(Clock::now());
     }
 }
 
@@ -98,39 +136,60 @@ bool Driver::work()
     }
 
     const bool power_reached = power_.set_backlight();
-    if (wishes.screenshot && !presenter_->swap_pending() && power_reached) {
+    if (wishes.screenshot && !sender_->is_swap_pending() && power_reached) {
         const Screenshot picture{chip_.info().screen, chip_.screenshot(), {}};
         wishes.screenshot = false;
         context_.report(&BusListener::screenshot_taken, picture);
     }
     const bool presents = power_.state() == PowerState::on && present();
-    if (presenter_->wants_loans_back()) {
+    if (sender_->wants_loans_back()) {
         peripherals_.give_back_ram();
     }
-    return peripherals_.work() || presents || poller_.saw_swap();
+    const bool has_more = peripherals_.work() || presents || poller_.saw_swap();
+    if (!has_more) {
+        test_speeds_if_due();
+    }
+    share_means();
+    return has_more;
 }
 
 Loan Driver::borrow(std::uint32_t least, std::uint32_t most)
 {
-    const BlockRef block = presenter_->lend(least, most);
-    return block ? Loan{block, block->address, block->size} : Loan();
+    const BlockRef block = sender_->lend(least, most);
+    if (!block) {
+        return {};
+    }
+    chip_.coprocessor().finish_writing();
+    return {block, block->address, block->size};
 }
 
 Time Driver::next_work() const
 {
     return std::min({next_poll(), poller_.next_health_check(), peripherals_.next_work(),
-                     power_.state() == PowerState::on ? presenter_->next_work() : no_deadline,
+                     power_.state() == PowerState::on ? std::min(sender_->next_list(), flash_cache_due()) : no_deadline,
                      is_awake(context_.wishes.power) ? no_deadline : peripherals_.needed_until()});
+}
+
+Time Driver::flash_cache_due() const
+{
+    return !sender_->is_swap_pending() && sender_->reads_flash() ? chip_.flash().cache_due() : no_deadline;
 }
 
 bool Driver::present()
 {
     chip_.link().take_first_use();
-    if (presenter_->compose()) {
+    if (Clock::now() >= flash_cache_due()) {
+        chip_.flash().clear_cache();
+        sender_->repeat_list();
+    }
+    if (sender_->send_list(Clock::now())) {
         poller_.expect_swap();
+        if (sender_->reads_flash()) {
+            chip_.flash().note_drawn_from();
+        }
     }
     chip_.link().expect_poll(poller_.touch().next_sample() < Clock::now() + poll_lookahead);
-    const bool uploaded = presenter_->upload_piece();
+    const bool uploaded = sender_->upload_portion();
     chip_.link().expect_poll(false);
     if (const Time first_use = chip_.link().take_first_use();
         first_use != no_deadline && std::exchange(plan_is_new_, false)) {
@@ -142,15 +201,16 @@ bool Driver::present()
 void Driver::finish_swap()
 {
     faults_in_a_row_ = 0;
-    context_.report(&BusListener::presented, presenter_->swapped());
-    if (presenter_->up_to_date()) {
+    last_swap_ = Clock::now();
+    context_.report(&BusListener::presented, sender_->swapped(last_swap_));
+    if (sender_->is_up_to_date()) {
         power_.note_current_picture();
     }
 }
 
 void Driver::recover(const CoprocessorError& error)
 {
-    const std::optional<PlannedLayer> culprit = presenter_->culprit();
+    const std::optional<ShownLayer> culprit = sender_->culprit();
     if (!culprit && ++faults_in_a_row_ > max_faults_in_a_row) {
         throw HardwareError(std::string(error.what()) +
                             ", again and again; check the power supply, or lower bus.speed_hz");
@@ -165,12 +225,11 @@ void Driver::recover(const CoprocessorError& error)
     context_.report(&BusListener::coprocessor_recovered, std::string(error.what()), culprit);
     if (culprit) {
         faulty_frame_ = culprit->frame;
-    }
-    if (!culprit && presenter_->has_pixel_layers()) {
-        speeds_.note_fault();
+    } else {
+        context_.speeds.note_fault(Clock::now());
     }
     plan_ = usable_plan();
-    start_presenter(true);
+    start_sender(true);
 }
 
 void Driver::pause(Duration duration)

@@ -1,9 +1,10 @@
 // One boot of the chip, on the bus thread: touch first, then frames, then uploads.
 #pragma once
 
+#include "daemon/bus_thread/chip_port.hpp"
 #include "daemon/bus_thread/chip_power.hpp"
 #include "daemon/bus_thread/peripherals.hpp"
-#include "daemon/compose/presenter.hpp"
+#include "daemon/sender/sender.hpp"
 
 namespace eve {
 
@@ -22,7 +23,10 @@ private:
     bool present();
     Loan borrow(std::uint32_t least, std::uint32_t most);
     Time next_work() const;
-    void start_presenter(bool after_fault);
+    Time flash_cache_due() const;
+    void start_sender(bool after_fault);
+    void test_speeds_if_due();
+    void share_means();
     void finish_swap();
     void recover(const CoprocessorError& error);
     void pause(Duration duration);
@@ -33,11 +37,13 @@ private:
     BusContext& context_;
     bool pauses_poll_ = false; // not while the chip boots, stops or changes its power state
     Chip chip_;
-    SpeedKeeper speeds_;
-    std::optional<Presenter> presenter_;
+    ChipPort port_{chip_};
+    std::optional<Sender> sender_;
     Peripherals peripherals_;
     Poller poller_;
     ChipPower power_;
+    Means means_; // as last reported
+    Time last_swap_;
     Plan plan_;
     bool plan_is_new_ = false; // none of it is on the bus yet
     int faults_in_a_row_ = 0;

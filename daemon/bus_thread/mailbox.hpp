@@ -5,9 +5,9 @@
 #include "daemon/bus_thread/chip_job.hpp"
 #include "daemon/chip/chip.hpp"
 #include "daemon/chip/screenshot.hpp"
-#include "daemon/compose/upload/speeds.hpp"
+#include "daemon/frame/plan.hpp"
+#include "daemon/frame/speeds.hpp"
 #include "daemon/power/power_state.hpp"
-#include "daemon/scene/plan.hpp"
 
 #include <mutex>
 
@@ -55,15 +55,24 @@ private:
     Fd wake_;
 };
 
+// What the layers have to work with.
+struct Means {
+    Speeds speeds;
+    std::optional<Speeds> measured;
+    std::uint32_t lent_bytes = 0; // of RAM_G
+
+    bool operator==(const Means&) const = default;
+};
+
 // The bus thread's news, delivered on the main thread.
 class BusListener {
 public:
     virtual ~BusListener() = default;
     virtual void chip_started(std::shared_ptr<const ChipInfo> chip) = 0;
     virtual void chip_failed(const std::string& problem) = 0;
-    virtual void coprocessor_recovered(const std::string& problem, const std::optional<PlannedLayer>& culprit) = 0;
-    virtual void speeds_measured(const Speeds& speeds) = 0;
-    virtual void presented(const Plan& screen) = 0;
+    virtual void coprocessor_recovered(const std::string& problem, const std::optional<ShownLayer>& culprit) = 0;
+    virtual void means_changed(const Means& means) = 0;
+    virtual void presented(const Screen& screen) = 0;
     virtual void touched(const TouchSample& sample) = 0;
     virtual void touched_asleep() = 0;
     virtual void tag_found(std::uint64_t query, std::uint8_t tag) = 0;

@@ -42,6 +42,9 @@ void Poller::poll(bool between_jobs)
         swap_clock_.done(now);
         saw_swap_ = true;
     } else if (awaits_swap) {
+        if (reading.progressed) {
+            swap_clock_.progressed(now);
+        }
         note_missed_swap(!reading.drained && now >= swap_due, now);
     }
     context_.counters.underruns += reading.underruns;

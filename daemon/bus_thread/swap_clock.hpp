@@ -24,6 +24,13 @@ public:
         }
     }
 
+    // A chip that works through the commands before the list is busy, not hung.
+    void progressed(Time now)
+    {
+        sent_ = now;
+        misses_ = std::min(misses_, 3);
+    }
+
     void missed(Time now)
     {
         if (now >= next_) {

@@ -58,8 +58,7 @@ Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pau
             frame_period(config.panel, clocks_),
             config.panel.orientation().transpose,
             layer_line_clocks(config.panel, clocks_, link_.model()),
-            line_stretch(config.panel, clocks_, link_.model()),
-            frame_clocks(config.panel, clocks_)},
+            line_stretch(config.panel, clocks_, link_.model())},
       flash_(link_, coprocessor_, hints.blob_hangs)
 {
     check_fit(config.panel, link_.model());
@@ -339,6 +338,7 @@ Chip::Reading Chip::poll(Questions ask)
     if (reading.touch && (was_touched || touch_.is_touched())) {
         require_answer();
     }
+    reading.progressed = (ask.swap || ask.health) && coprocessor_.has_moved_to(read_pointer);
     reading.drained = (ask.swap || ask.health) && coprocessor_.note_read_pointer(read_pointer);
     reading.swapped = ask.swap && reading.drained && (swap & 3U) == 0;
     return reading;

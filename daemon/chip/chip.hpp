@@ -50,12 +50,14 @@ public:
     Link& link() { return link_; }
     Coprocessor& coprocessor() { return coprocessor_; }
     Flash& flash() { return flash_; }
+    const Flash& flash() const { return flash_; }
     TagReader& tags() { return tags_; }
 
     struct Reading {
         std::optional<TouchSample> touch;
         bool grazed;             // a resistive panel senses something, even if it is too light to be a touch
         bool drained;            // the last list has left the FIFO
+        bool progressed;         // the coprocessor has taken commands since it was last asked
         bool swapped;            // and no swap is pending
         std::uint32_t underruns; // late lines since the last health check, which only a BT817/8 counts
     };

@@ -115,7 +115,7 @@ Duration Coprocessor::time(std::span<const std::uint32_t> words)
     write_ = (write_ + static_cast<std::uint32_t>(words.size_bytes())) % fifo_bytes;
     link_.write(Reg::cmd_write, write_);
     // Sleeping between the questions would be coarser than the answer.
-    constexpr Duration longest_spin = 3ms;
+    constexpr Duration longest_spin = 15ms;
     while (read_ != write_ && Clock::now() < start + longest_spin) {
         note_read_pointer(static_cast<std::uint16_t>(link_.read(Reg::cmd_read)));
     }

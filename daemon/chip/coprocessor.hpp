@@ -35,6 +35,8 @@ public:
     Duration time(std::span<const std::uint32_t> words);
     // Takes a value just read from REG_CMD_READ, and says whether the last list has been carried out.
     bool note_read_pointer(std::uint16_t value);
+    // Whether such a value differs from the last.
+    bool has_moved_to(std::uint16_t value) const { return value % fifo_bytes != read_; }
     // RAM_G and the list on screen survive, but the flash may detach.
     void reset();
 

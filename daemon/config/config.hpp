@@ -6,9 +6,9 @@
 #include "daemon/config/audio_config.hpp"
 #include "daemon/config/config_sources.hpp"
 #include "daemon/config/settings.hpp"
+#include "daemon/frame/pixel_config.hpp"
 #include "daemon/input/contacts.hpp"
 #include "daemon/power/policy.hpp"
-#include "daemon/tiles/pixel_config.hpp"
 
 namespace eve {
 

@@ -96,8 +96,12 @@ std::string_view Display::health() const
 
 void Display::replan()
 {
-    Plan plan = chip_ ? scene_.plan(*chip_, power_.state() == PowerState::on && problem_.empty(),
-                                    devices_.flash()->info().state == wire::FlashState::full)
+    Plan plan = chip_ ? scene_.plan({.chip = *chip_,
+                                     .speeds = means_.speeds,
+                                     .lent_bytes = means_.lent_bytes,
+                                     .screen_lit = power_.state() == PowerState::on && problem_.empty(),
+                                     .flash_is_fast = devices_.flash()->info().state == wire::FlashState::full,
+                                     .now = Clock::now()})
                       : Plan();
     bus_.change([&](Wishes& wishes) {
         wishes.plan = std::move(plan);
@@ -255,10 +259,10 @@ void Display::finish_probe()
     observers_.changed();
 }
 
-void Display::coprocessor_recovered(const std::string& problem, const std::optional<PlannedLayer>& culprit)
+void Display::coprocessor_recovered(const std::string& problem, const std::optional<ShownLayer>& culprit)
 {
     ++counters_.coprocessor_faults;
-    if (const Layer* layer = culprit ? scene_.blame(*culprit) : nullptr) {
+    if (const Layer* layer = culprit ? scene_.blame(*culprit, Clock::now()) : nullptr) {
         const double wait = std::chrono::duration<double>(layer->barred_until - Clock::now()).count();
         log::client_fault(layer->owner.name, layer->owner.pid,
                           fmt::format("{} on its frame; the layer is suspended until it sends another{}", problem,
@@ -272,17 +276,14 @@ void Display::coprocessor_recovered(const std::string& problem, const std::optio
     observers_.changed();
 }
 
-void Display::speeds_measured(const Speeds& speeds)
+void Display::means_changed(const Means& means)
 {
-    speeds_ = speeds;
-    if (!speeds.inflates || (!speeds.decodes_jpeg && !chip_->model->ft80x())) {
-        log::wiring_fault(fmt::format("the chip unpacked a test {} wrongly, so pixel layers go without; lower "
-                                      "bus.speed_hz",
-                                      speeds.inflates ? "JPEG" : "zlib stream"));
+    if (std::exchange(means_, means).lent_bytes != means.lent_bytes) {
+        replan();
     }
 }
 
-void Display::presented(const Plan& screen)
+void Display::presented(const Screen& screen)
 {
     ++counters_.frames;
     if (scene_.presented(screen)) {

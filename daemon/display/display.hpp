@@ -61,9 +61,9 @@ public:
 private:
     void chip_started(std::shared_ptr<const ChipInfo> chip) override;
     void chip_failed(const std::string& problem) override;
-    void coprocessor_recovered(const std::string& problem, const std::optional<PlannedLayer>& culprit) override;
-    void speeds_measured(const Speeds& speeds) override;
-    void presented(const Plan& screen) override;
+    void coprocessor_recovered(const std::string& problem, const std::optional<ShownLayer>& culprit) override;
+    void means_changed(const Means& means) override;
+    void presented(const Screen& screen) override;
     void touched(const TouchSample& sample) override { touch_.touched(sample); }
     void touched_asleep() override { touch_.touched_asleep(); }
     void tag_found(std::uint64_t query, std::uint8_t tag) override { touch_.tag_found(query, tag); }
@@ -89,7 +89,7 @@ private:
     std::set<std::string> logged_problems_;
     bool stopped_ = false;
     Counters counters_;
-    std::optional<Speeds> speeds_;
+    Means means_;
     std::shared_ptr<MemoryBudget> memory_ = std::make_shared<MemoryBudget>();
     Scene scene_;
     LayerNotices notices_;

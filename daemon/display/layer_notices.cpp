@@ -7,22 +7,23 @@ namespace eve {
 void LayerNotices::log_news(const std::vector<Layer>& layers, const ChipInfo& chip)
 {
     for (const Layer& layer : layers) {
-        const Frame* frame = layer.content.frame.get();
-        if (frame != nullptr && frame->mosaic && layer.quality != Quality::exact &&
-            told_reduced_.insert(layer.id).second) {
+        const std::optional<Picture>& picture = layer.content.picture;
+        if (picture && picture->quality != Quality::exact && told_reduced_.insert(layer.id).second) {
             log::client_fault(
                 layer.owner.name, layer.owner.pid,
-                fmt::format(
-                    "{}x{} pixels do not fit the {} in 16-bit colour, so parts are shown {} while RAM_G is short",
-                    frame->mosaic->size.width, frame->mosaic->size.height, chip.model->name,
-                    layer.quality == Quality::scaled ? "scaled" : "in 256 colours chosen for them"));
+                fmt::format("{}x{} pixels do not fit the {} in 16-bit colour, so parts are shown {} while {}",
+                            picture->size.width, picture->size.height, chip.model->name,
+                            picture->quality == Quality::scaled ? "scaled" : "in 256 colours chosen for them",
+                            picture->shortage == Shortage::ram
+                                ? "RAM_G is short"
+                                : "other layers take the list's words or the lines' time"));
         }
-        if (frame != nullptr && !frame->mosaic && layer.planning.is_late && told_late_.insert(layer.id).second) {
-            log::client_fault(layer.owner.name, layer.owner.pid,
-                              fmt::format("its busiest scan line is estimated at {} clocks, and a line has {}; it is "
-                                          "shown, but if the panel {}, draw less on top of each other",
-                                          line_clocks(frame->list_words, frame->fill_ticks), chip.line_clocks,
-                                          chip.line_stretch > 0 ? "flickers" : "shows streaks"));
+        if (!picture && layer.late_clocks > 0 && told_late_.insert(layer.id).second) {
+            log::client_fault(
+                layer.owner.name, layer.owner.pid,
+                fmt::format("its busiest scan line is estimated at {} clocks with all the layers on it, and "
+                            "a line has {}; it is shown, but if the panel {}, draw less on top of each other",
+                            layer.late_clocks, chip.line_clocks, chip.line_stretch > 0 ? "flickers" : "shows streaks"));
         }
     }
     for (std::set<LayerId>* told : {&told_reduced_, &told_late_}) {

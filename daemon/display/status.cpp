@@ -12,7 +12,7 @@ using Json = nlohmann::ordered_json;
 std::string_view describe_content(const Layer& layer)
 {
     constexpr std::array qualities{"pixels", "256-color pixels", "scaled pixels"};
-    return layer.content.frame->mosaic ? qualities.at(static_cast<std::size_t>(layer.quality)) : "commands";
+    return layer.content.picture ? qualities.at(static_cast<std::size_t>(layer.content.picture->quality)) : "commands";
 }
 
 // The one part that later versions may change.
@@ -31,6 +31,8 @@ Json describe_for_bench(const Config& config, const BusThread& bus, const std::o
     if (speeds) {
         bench["seconds"] = {{"command", speeds->command},
                             {"copied_byte", speeds->copied_byte},
+                            {"unaligned_byte", speeds->unaligned_byte},
+                            {"stream", speeds->stream},
                             {"inflated_byte", speeds->inflated_byte},
                             {"deflated_byte", speeds->deflated_byte},
                             {"jpeg_pixel", speeds->jpeg_pixel}};
@@ -38,34 +40,23 @@ Json describe_for_bench(const Config& config, const BusThread& bus, const std::o
     return bench;
 }
 
-Demand demand_of(const Layer& layer)
-{
-    const Frame& frame = *layer.content.frame;
-    if (layer.planning.is_covered) {
-        return {};
-    }
-    if (frame.mosaic) {
-        return {layer.share.list_words, layer.share.ram_bytes, layer.planning.demand.fill_ticks};
-    }
-    return {frame.list_words, frame.ram_bytes, frame.fill_ticks};
-}
-
 Json describe(const Layer& layer)
 {
     constexpr std::array visibilities{"visible", "hidden", "suspended", "dark"};
     constexpr std::array input_modes{"shared", "pass", "exclusive"};
     constexpr std::array healths{"ok", "loading", "failed"};
-    const Frame& frame = *layer.content.frame;
-    const Demand taken = demand_of(layer);
+    static const Frame nothing;
+    const Frame& taken = layer.frame() && !layer.is_covered() ? *layer.frame() : nothing;
+    const Placement& placement = layer.content.placement();
     return {
         {"name", layer.owner.name},
         {"pid", layer.owner.pid},
-        {"x", frame.placement.rect.x},
-        {"y", frame.placement.rect.y},
-        {"width", frame.placement.rect.width},
-        {"height", frame.placement.rect.height},
+        {"x", placement.rect.x},
+        {"y", placement.rect.y},
+        {"width", placement.rect.width},
+        {"height", placement.rect.height},
         {"z", layer.content.z},
-        {"input", input_modes.at(static_cast<std::size_t>(frame.placement.input))},
+        {"input", input_modes.at(static_cast<std::size_t>(placement.input))},
         {"visibility", visibilities.at(static_cast<std::size_t>(layer.visibility))},
         {"health", healths.at(static_cast<std::size_t>(layer.content.health))},
         {"note", layer.content.note},
@@ -73,7 +64,7 @@ Json describe(const Layer& layer)
         {"list_words", taken.list_words},
         {"line_clocks", line_clocks(taken.list_words, taken.fill_ticks)},
         {"ram_bytes", taken.ram_bytes},
-        {"late", layer.planning.is_late},
+        {"late", layer.late_clocks > 0},
     };
 }
 
@@ -83,7 +74,7 @@ std::string Display::status_json() const
 {
     Json layers = Json::array();
     for (const Layer& layer : scene_.layers()) {
-        if (layer.content.frame) {
+        if (layer.content.is_drawn()) {
             layers.push_back(describe(layer));
         }
     }
@@ -127,7 +118,7 @@ std::string Display::status_json() const
              {"bus_bytes", bus_.counters().bytes.load()},
          }},
         {"layers", layers},
-        {"bench", describe_for_bench(config_, bus_, speeds_)},
+        {"bench", describe_for_bench(config_, bus_, means_.measured)},
     };
     return status.dump();
 }

@@ -1,7 +1,7 @@
 #include "daemon/doctor/assumptions.hpp"
 
+#include "daemon/bus_thread/speed_test.hpp"
 #include "daemon/chip/screenshot.hpp"
-#include "daemon/compose/upload/speeds.hpp"
 #include "daemon/doctor/test_lists.hpp"
 
 #include <fmt/format.h>
@@ -141,20 +141,22 @@ std::string millions_a_second(double seconds_each)
 
 std::string measure_coprocessor(Chip& chip, Findings& findings)
 {
-    SpeedKeeper keeper(chip, [](const Speeds&) {});
-    keeper.measure(speed_test_bytes);
-    const Speeds speeds = keeper.speeds();
-    if (speeds.command + speeds.copied_byte + speeds.inflated_byte + speeds.deflated_byte == 0) {
+    const std::optional<SpeedTest> test = test_speeds(chip, speed_test_bytes);
+    if (!test) {
         return "not measured, since beside this bus they do not count";
     }
+    const Speeds& speeds = test->speeds;
     findings.check("assumption", [&] { return held(speeds.inflates, "CMD_INFLATE gives the right bytes"); });
     if (!chip.link().model().ft80x()) {
         findings.check("assumption", [&] { return held(speeds.decodes_jpeg, "CMD_LOADIMAGE takes eved's JPEG"); });
     }
-    return fmt::format("{:.2g} us a command; CMD_MEMCPY {} MB/s; CMD_INFLATE {} MB/s out and {} MB/s in{}",
+    return fmt::format("{:.2g} us a command; CMD_MEMCPY {} MB/s, and {} unaligned; CMD_INFLATE {:.2f} ms a stream, {} "
+                       "MB/s out and {} MB/s in{}{}",
                        1e6 * speeds.command, millions_a_second(speeds.copied_byte),
+                       millions_a_second(speeds.unaligned_byte), 1e3 * speeds.stream,
                        millions_a_second(speeds.inflated_byte), millions_a_second(speeds.deflated_byte),
-                       speeds.decodes_jpeg ? "; JPEG " + millions_a_second(speeds.jpeg_pixel) + " Mpixel/s" : "");
+                       speeds.decodes_jpeg ? "; JPEG " + millions_a_second(speeds.jpeg_pixel) + " Mpixel/s" : "",
+                       test->is_steady ? "" : "; the tries disagree, so run this again on a quiet host");
 }
 
 } // namespace

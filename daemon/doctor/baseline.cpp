@@ -27,9 +27,9 @@ Traffic traffic_of_writes(const std::vector<std::size_t>& sizes)
 
 std::function<void()> unchanged_commit(const wire::Pixels& layout, const Fd& memory, std::string_view chip)
 {
-    const ChipInfo info{find_model(chip), {static_cast<int>(layout.width), static_cast<int>(layout.height)}};
-    const auto canvas = std::make_shared<Canvas>(layout, memory, info, PixelConfig());
+    const auto canvas = std::make_shared<Canvas>(layout, memory, *find_model(chip));
     canvas->commit({});
+    canvas->pictures().settle();
     return [canvas] { canvas->commit({}); };
 }
 

@@ -1,7 +1,9 @@
 #include "daemon/frame/memory.hpp"
 
 #include "daemon/accounts/memory_budget.hpp"
+
 #include <cstring>
+#include <xxhash.h>
 
 namespace eve {
 namespace {
@@ -16,17 +18,16 @@ std::int32_t page_of(std::int32_t address)
 
 } // namespace
 
-MemoryRange MemoryRange::holding(std::int32_t start, ByteView bytes)
+std::uint64_t hash_of(ByteView bytes, std::uint64_t seed)
 {
-    std::vector<std::shared_ptr<const Page>> pages;
-    for (std::size_t at = 0; at < bytes.size(); at += page_bytes) {
-        pages.push_back(charged(page_bytes, "a frame's data", load<Page>(bytes.subspan(at))));
-    }
-    return {start, static_cast<std::uint32_t>(bytes.size()), std::move(pages)};
+    return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
 }
 
 ByteView MemoryRange::run_at(std::uint32_t offset) const
 {
+    if (made_) {
+        return ByteView(*made_).subspan(offset);
+    }
     const std::uint32_t position = static_cast<std::uint32_t>(start_) % page_bytes + offset;
     const auto& page = pages_[position / page_bytes];
     const ByteView rest = ByteView(page ? *page : zero_page).subspan(position % page_bytes);
@@ -84,7 +85,8 @@ std::vector<Span> MemoryRange::differences(const MemoryRange& other, std::uint32
 
 bool MemoryRange::operator==(const MemoryRange& other) const
 {
-    return start_ == other.start_ && size_ == other.size_ && differences(other, size_).empty();
+    return name_ == other.name_ && size_ == other.size_ &&
+           ((made_ && made_ == other.made_) || differences(other, size_).empty());
 }
 
 void Memory::write(std::uint32_t address, ByteView data)

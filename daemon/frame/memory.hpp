@@ -12,23 +12,36 @@ namespace eve {
 inline constexpr std::uint32_t page_bytes = 4096;
 using Page = std::array<std::uint8_t, page_bytes>;
 
+std::uint64_t hash_of(ByteView bytes, std::uint64_t seed);
+
 struct Span {
     std::uint32_t offset;
     std::uint32_t size;
 };
 
-// Bytes that never change. They may reach past either end of RAM_G, where they are zero.
+// Bytes that never change: a part of a client's RAM_G, which may reach past either end and is zero there, or data that
+// eved has made.
 class MemoryRange {
 public:
     MemoryRange(std::int32_t start, std::uint32_t size, std::vector<std::shared_ptr<const Page>> pages)
-        : start_(start), size_(size), pages_(std::move(pages))
+        : name_(std::uint64_t{static_cast<std::uint32_t>(start)} << 24U | size), start_(start), size_(size),
+          pages_(std::move(pages))
     {
     }
-    // For data that eved made. `start` is a multiple of the page size, and names it.
-    static MemoryRange holding(std::int32_t start, ByteView bytes);
+    MemoryRange(std::uint64_t name, std::shared_ptr<const Bytes> made, std::uint32_t packed_size = 0)
+        : name_(name | std::uint64_t{1} << 63U), size_(static_cast<std::uint32_t>(made->size())),
+          packed_size_(packed_size), made_(std::move(made))
+    {
+    }
 
+    // Ranges of one name have one size, and are versions of one thing: a place in a client's RAM_G, or a palette. A
+    // piece of a picture is named by its content, so it has no other version.
+    std::uint64_t name() const { return name_; }
+    bool is_clients() const { return !made_; }
     std::int32_t start() const { return start_; }
     std::uint32_t size() const { return size_; }
+    // A guess at what deflate makes of it, or 0.
+    std::uint32_t packed_size() const { return packed_size_; }
     Bytes read(Span span) const;
     // The bytes of this one for which `other` has a byte `shift` further on, counting each from its start.
     Span overlap(const MemoryRange& other, std::int32_t shift) const;
@@ -40,9 +53,12 @@ private:
     // From `offset` to the end of its page or of the range.
     ByteView run_at(std::uint32_t offset) const;
 
-    std::int32_t start_;
+    std::uint64_t name_;
+    std::int32_t start_ = 0;
     std::uint32_t size_;
+    std::uint32_t packed_size_ = 0;
     std::vector<std::shared_ptr<const Page>> pages_; // null is all zero
+    std::shared_ptr<const Bytes> made_;
 };
 
 // Callers keep reads and writes inside size().

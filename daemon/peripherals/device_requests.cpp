@@ -118,10 +118,11 @@ void DeviceRequests::serve_pins(ByteView payload, const Answer& answer)
 {
     after<std::uint32_t>(payload);
     const auto [pin, mode] = load<wire::Gpio>(payload);
-    devices_.check_pin(pin);
     if (payload.size() >= sizeof(wire::Gpio)) {
         require_admin("driving a pin");
         devices_.set_pin(pin, mode);
+    } else {
+        devices_.check_pin(pin);
     }
     devices_.read_pins([answer, index = pin](const std::vector<Devices::Pin>& pins, const std::string& problem) {
         answer(outcome_of(as_bytes(wire::PinLevel{pins[index].high ? 1U : 0U, pins[index].output ? 1U : 0U}), problem));

@@ -100,6 +100,12 @@ void Devices::check_pin(std::uint32_t pin) const
 
 void Devices::set_pin(std::uint32_t pin, wire::PinMode mode)
 {
+    // Scripts switch the amplifier on by hand where a preset has not always known its pin. It is on already.
+    if (const auto& [gpio, active_low] = config_.chip.amplifier;
+        gpio == static_cast<int>(pin) && gpio < pin_count(running_model()) &&
+        mode == (active_low ? wire::PinMode::low : wire::PinMode::high)) {
+        return;
+    }
     check_pin(pin);
     if (mode > wire::PinMode::high) {
         refuse("pin mode {} is none of input (0), low (1) and high (2)", static_cast<unsigned>(mode));

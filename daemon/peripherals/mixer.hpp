@@ -1,9 +1,9 @@
 // Who has the synthesizer and who has the sample player. Each goes to the newest request, and both sound together.
 #pragma once
 
-#include "daemon/compose/sound/speaker.hpp"
 #include "daemon/config/audio_config.hpp"
 #include "daemon/runtime/event_loop.hpp"
+#include "daemon/sound/speaker.hpp"
 #include "protocol/eve/sound_effects.hpp"
 
 namespace eve {

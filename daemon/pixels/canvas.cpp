@@ -51,10 +51,10 @@ Mapping map_checked(const wire::Pixels& layout, const Fd& memory, const Model& m
 
 } // namespace
 
-Canvas::Canvas(const wire::Pixels& layout, const Fd& memory, const ChipInfo& chip, const PixelConfig& config)
-    : layout_(layout), shared_(map_checked(layout, memory, *chip.model)),
+Canvas::Canvas(const wire::Pixels& layout, const Fd& memory, const Model& model)
+    : layout_(layout), shared_(map_checked(layout, memory, model)),
       pictures_({static_cast<int>(layout.width), static_cast<int>(layout.height)}, layout.format),
-      tiler_(chip, pictures_.area(), config)
+      opaque_{pictures_.area()}
 {
 }
 
@@ -68,7 +68,7 @@ std::uint64_t Canvas::host_bytes() const
 std::vector<Canvas::Columns> Canvas::damaged_columns(std::span<const wire::Damage> damage) const
 {
     const auto [width, height] = pictures_.area().size();
-    if (damage.empty() || !mosaic_) {
+    if (damage.empty() || !is_committed_) {
         return {layout_.height, {0, width}};
     }
     std::vector<Columns> rows(height, {width, 0});
@@ -85,10 +85,9 @@ std::vector<Canvas::Columns> Canvas::damaged_columns(std::span<const wire::Damag
     return rows;
 }
 
-std::shared_ptr<const Mosaic> Canvas::commit(std::span<const wire::Damage> damage)
+void Canvas::commit(std::span<const wire::Damage> damage)
 {
     const std::size_t pixel_bytes = pictures_.pixel_bytes();
-    pictures_.begin();
     for (int y = 0; const auto [first, end] : damaged_columns(damage)) {
         if (first < end) {
             pictures_.take_row(
@@ -97,10 +96,39 @@ std::shared_ptr<const Mosaic> Canvas::commit(std::span<const wire::Damage> damag
         }
         ++y;
     }
-    if (!pictures_.changed().empty()) {
-        mosaic_ = tiler_.update(pictures_);
+    is_committed_ = true;
+    if (pictures_.has_alpha() && !pictures_.changed().empty()) {
+        find_opaque();
     }
-    return mosaic_;
+}
+
+void Canvas::find_opaque()
+{
+    constexpr Size block{32, 16};
+    constexpr std::size_t most_parts = 4;
+    constexpr int least_area = 4096;
+    const Rect whole = pictures_.area();
+    opaque_blocks_.resize(round_up(whole.width, block.width) / block.width * round_up(whole.height, block.height) /
+                          block.height);
+    opaque_.clear();
+    auto is_opaque_block = opaque_blocks_.begin();
+    for (int y = 0; y < whole.height; y += block.height) {
+        for (int x = 0; x < whole.width; x += block.width, ++is_opaque_block) {
+            const Rect part = whole.intersection({x, y, block.width, block.height});
+            if (!part.intersection(pictures_.changed()).empty()) {
+                *is_opaque_block = is_opaque(pictures_.read(part));
+            }
+            if (*is_opaque_block && !opaque_.empty() && opaque_.back().y == y && opaque_.back().right() == x) {
+                opaque_.back().width += part.width;
+            } else if (*is_opaque_block) {
+                opaque_.push_back(part);
+            }
+        }
+    }
+    opaque_ = joined(std::move(opaque_));
+    std::erase_if(opaque_, [&](const Rect& part) { return part.area() < least_area && part != whole; });
+    std::ranges::stable_sort(opaque_, std::greater{}, &Rect::area);
+    opaque_.resize(std::min(opaque_.size(), most_parts));
 }
 
 } // namespace eve

@@ -1,9 +1,10 @@
-// A client's shared pixel buffer: a commit in, tiles out.
+// A client's shared pixel buffer: eved's copy of what it has committed.
 #pragma once
 
 #include "common/fd.hpp"
 #include "common/mapping.hpp"
-#include "daemon/pixels/tiler.hpp"
+#include "daemon/pixels/snapshots.hpp"
+#include "protocol/eve/chips.hpp"
 #include "protocol/wire/wire.hpp"
 
 namespace eve {
@@ -11,10 +12,14 @@ namespace eve {
 class Canvas {
 public:
     // Throws a Refusal unless the buffer can be read for ever, whatever the client does.
-    Canvas(const wire::Pixels& layout, const Fd& memory, const ChipInfo& chip, const PixelConfig& config);
+    Canvas(const wire::Pixels& layout, const Fd& memory, const Model& model);
 
-    // Reads the damaged parts, or all if there are none. The same object comes back if nothing changed.
-    std::shared_ptr<const Mosaic> commit(std::span<const wire::Damage> damage);
+    // Reads the damaged parts, or all if there are none.
+    void commit(std::span<const wire::Damage> damage);
+    Snapshots& pictures() { return pictures_; }
+    const Snapshots& pictures() const { return pictures_; }
+    // The few largest rectangles that hide what is beneath.
+    const Region& opaque() const { return opaque_; }
     // The most that this takes of the host, with the buffer's own pages and the tiles of two pictures.
     std::uint64_t host_bytes() const;
 
@@ -25,12 +30,14 @@ private:
     };
 
     std::vector<Columns> damaged_columns(std::span<const wire::Damage> damage) const;
+    void find_opaque();
 
     wire::Pixels layout_;
     Mapping shared_;
     Snapshots pictures_;
-    Tiler tiler_;
-    std::shared_ptr<const Mosaic> mosaic_;
+    bool is_committed_ = false;
+    std::vector<bool> opaque_blocks_;
+    Region opaque_;
 };
 
 } // namespace eve

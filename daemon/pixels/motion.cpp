@@ -1,5 +1,8 @@
 #include "daemon/pixels/motion.hpp"
 
+#include "daemon/pixels/near_motion.hpp"
+
+#include <cmath>
 #include <cstring>
 #include <map>
 
@@ -8,12 +11,11 @@ namespace {
 
 // A probe is a short run of changed pixels that starts at an edge.
 constexpr int probe_pixels = 8;
+constexpr float least_edge = 6; // levels
 constexpr Size probe_grid{16, 40};
 // One that is found in more places than this says nothing.
 constexpr int most_matches = 4;
 constexpr std::size_t least_probes = 8;
-// Anything smaller is quick to send again.
-constexpr int least_moving_area = 8192;
 
 using Probes = std::vector<Point>;
 
@@ -38,16 +40,8 @@ bool has_come_from(const Snapshots& pictures, Point probe, Point by)
                        probe_pixels * pictures.pixel_bytes()) == 0;
 }
 
-// Steps of the golden ratio fill a range evenly and have no period, which one of the picture or the search could match.
-int staggered(int turn, int range)
-{
-    constexpr int whole = 1 << 16;
-    constexpr int golden_step = 40503;
-    return turn * golden_step % whole * range / whole;
-}
-
 // The first in each stretch of some rows.
-Probes choose_probes(const Snapshots& pictures)
+Probes choose_probes(const Snapshots& pictures, float least_step)
 {
     const Rect& area = pictures.changed();
     const int stretch = std::max(area.width / probe_grid.width, probe_pixels);
@@ -63,6 +57,8 @@ Probes choose_probes(const Snapshots& pictures)
                 if (is_flat(pixel, pixel_bytes)) {
                     x += probe_pixels - 2;
                 } else if (!same_pixel(pixel, pixel + pixel_bytes, pixel_bytes) &&
+                           squared_length(channels_of(pictures.pixel_now({x, y})) -
+                                          channels_of(pictures.pixel_now({x + 1, y}))) >= least_step * least_step &&
                            !has_come_from(pictures, {x, y}, {})) {
                     probes.push_back({x, y});
                     break;
@@ -138,25 +134,30 @@ std::vector<Point> likely_distances(const Snapshots& pictures, const Probes& pro
 }
 
 // Whether a row or column looks no more like having stood still than like having moved.
-bool goes_along(const Snapshots& pictures, const Rect& line, Point by)
+bool goes_along(const Snapshots& pictures, const Rect& line, const Motion& motion)
 {
-    const Rect known = line.intersection(pictures.area()).intersection(pictures.area().moved(by.x, by.y));
-    const int pixel_bytes = pictures.pixel_bytes();
     const Point step = line.height == 1 ? Point{3, 0} : Point{0, 3};
-    int balance = 0;
-    for (Point at{known.x, known.y}; known.contains(at); at = {at.x + step.x, at.y + step.y}) {
-        const std::uint8_t* pixel = pictures.now(at.x, at.y);
-        balance += static_cast<int>(same_pixel(pixel, pictures.before(at.x - by.x, at.y - by.y), pixel_bytes)) -
-                   static_cast<int>(same_pixel(pixel, pictures.before(at.x, at.y), pixel_bytes));
+    const float noise = motion.is_exact ? 0 : 12;
+    std::optional<int> balance;
+    for (Point at{line.x, line.y}; line.contains(at) && pictures.area().contains(at);
+         at = {at.x + step.x, at.y + step.y}) {
+        if (const Point source = motion.nearest_source(at); pictures.area().contains(source)) {
+            const Channels now = channels_of(pictures.pixel_now(at));
+            const float moved = squared_length(now - channels_of(pictures.pixel_before(source)));
+            const float still = squared_length(now - channels_of(pictures.pixel_before(at)));
+            balance = balance.value_or(0) + static_cast<int>(2 * moved + noise < still) -
+                      static_cast<int>(2 * still + noise < moved);
+        }
     }
-    return !known.empty() && balance >= 0;
+    return balance >= 0;
 }
 
 // Grows until something stands still. Plain margins are taken in, so that the area stays the same from frame to frame.
-Rect moving_area(const Snapshots& pictures, Rect area, Point by)
+Rect moving_area(const Snapshots& pictures, const Motion& motion)
 {
+    Rect area = motion.area;
     const auto grow = [&](auto next_line) {
-        while (goes_along(pictures, next_line(), by)) {
+        while (goes_along(pictures, next_line(), motion)) {
             area = area.hull(next_line());
         }
     };
@@ -164,21 +165,24 @@ Rect moving_area(const Snapshots& pictures, Rect area, Point by)
     grow([&] { return Rect{area.x, area.bottom(), area.width, 1}; });
     grow([&] { return Rect{area.x - 1, area.y, 1, area.height}; });
     grow([&] { return Rect{area.right(), area.y, 1, area.height}; });
-    return area.hull(area.moved(-by.x, -by.y).intersection(pictures.changed()));
+    // What has come into view lies where the content came from.
+    const Point first = motion.nearest_source({area.x, area.y});
+    const Point end = motion.nearest_source({area.right(), area.bottom()});
+    const int slack = motion.is_exact ? 0 : 2;
+    const Rect source{first.x - slack, first.y - slack, end.x - first.x + 2 * slack, end.y - first.y + 2 * slack};
+    return area.hull(source.intersection(pictures.changed()));
 }
 
-} // namespace
-
-std::vector<Motion> find_motions(const Snapshots& pictures)
+// Takes the probes that they explain. The motions' areas are only around those.
+std::vector<Motion> find_exact_motions(const Snapshots& pictures, Probes& probes)
 {
-    Probes probes = pictures.changed().area() >= least_moving_area ? choose_probes(pictures) : Probes();
     const std::size_t enough = std::max(least_probes, probes.size() / 6);
     if (probes.size() < enough) {
         return {};
     }
     const std::vector<Point> distances = likely_distances(pictures, probes);
     std::vector<Motion> motions;
-    while (motions.size() < 2) {
+    while (motions.size() < most_motions) {
         Probes most;
         Point best;
         for (const Point by : distances) {
@@ -197,8 +201,43 @@ std::vector<Motion> find_motions(const Snapshots& pictures)
         if (most.size() < enough || hull.area() < least_moving_area) {
             break;
         }
-        motions.push_back({best, moving_area(pictures, hull, best)});
+        motions.push_back(
+            {.by = {static_cast<float>(best.x), static_cast<float>(best.y)}, .area = hull, .is_exact = true});
         std::erase_if(probes, [&](Point probe) { return has_come_from(pictures, probe, best); });
+    }
+    return motions;
+}
+
+} // namespace
+
+Position Motion::source(Point at) const
+{
+    return {(static_cast<float>(at.x) - by.x) / scale, (static_cast<float>(at.y) - by.y) / scale};
+}
+
+Point Motion::nearest_source(Point at) const
+{
+    const auto [x, y] = source(at);
+    return {nearest_whole(x), nearest_whole(y)};
+}
+
+std::vector<Motion> find_motions(const Snapshots& pictures, std::optional<int> least_near_pixels)
+{
+    if (!pictures.has_before() || pictures.changed().area() < least_moving_area) {
+        return {};
+    }
+    // A gradient repeats itself along its bands, so its steps count only where there is nothing else.
+    Probes probes = choose_probes(pictures, least_edge);
+    if (probes.size() < 4 * least_probes) {
+        probes = choose_probes(pictures, 0);
+    }
+    const std::size_t all = probes.size();
+    std::vector<Motion> motions = find_exact_motions(pictures, probes);
+    if (least_near_pixels && 2 * probes.size() > all) {
+        add_near_motions(pictures, *least_near_pixels, motions);
+    }
+    for (Motion& motion : motions) {
+        motion.area = motion.moves() ? moving_area(pictures, motion) : pictures.area();
     }
     return motions;
 }

@@ -7,9 +7,7 @@ namespace {
 
 constexpr int cache_line_bytes = 64;
 
-// The compiler makes SSE2 or NEON of these.
-using Wide = std::uint32_t __attribute__((vector_size(32)));
-using Narrow = std::uint16_t __attribute__((vector_size(16)));
+// The compiler makes SSE2 or NEON of it.
 using Block = std::uint64_t __attribute__((vector_size(16)));
 
 bool blocks_differ(const std::uint8_t* one, const std::uint8_t* other)
@@ -67,30 +65,13 @@ Rect with_row(Rect hull, const Rect& row, const std::uint8_t* one, const std::ui
     return hull;
 }
 
-void narrow_to_565(const std::uint8_t* from, std::span<Color> to)
-{
-    constexpr std::size_t lanes = sizeof(Narrow) / sizeof(Color);
-    const auto narrow = [&](std::size_t at, std::size_t count) {
-        Wide c{};
-        std::memcpy(&c, from + 4 * at, 4 * count);
-        const Narrow colors = __builtin_convertvector((c >> 8 & 0xf800) | (c >> 5 & 0x7e0) | (c >> 3 & 0x1f), Narrow);
-        std::memcpy(&to[at], &colors, 2 * count);
-    };
-    std::size_t at = 0;
-    for (; at + lanes <= to.size(); at += lanes) {
-        narrow(at, lanes);
-    }
-    if (at < to.size()) {
-        narrow(at, to.size() - at);
-    }
-}
-
 } // namespace
 
 Snapshots::Snapshots(Size size, wire::PixelFormat format)
     : size_(size), format_(format), pixel_bytes_(static_cast<int>(wire::bytes_per_pixel(format))),
       // NOLINTNEXTLINE(modernize-avoid-c-arrays)
-      storage_(std::make_unique_for_overwrite<std::uint8_t[]>(2 * size.height * size.width * pixel_bytes_))
+      storage_(std::make_unique_for_overwrite<std::uint8_t[]>(2 * size.height * size.width * pixel_bytes_)),
+      changed_(area())
 {
     const int row_bytes = size.width * pixel_bytes_;
     for (int y = 0; y < size.height; ++y) {
@@ -99,13 +80,13 @@ Snapshots::Snapshots(Size size, wire::PixelFormat format)
     }
 }
 
-void Snapshots::begin()
+void Snapshots::settle()
 {
-    is_first_ = !std::exchange(begun_, true);
+    has_before_ = true;
     for (int y = changed_.y; y < changed_.bottom(); ++y) {
         rows_[y].before = rows_[y].now;
     }
-    changed_ = is_first_ ? area() : Rect();
+    changed_ = {};
 }
 
 // The client may be writing meanwhile, so only the copies are compared.
@@ -113,25 +94,27 @@ void Snapshots::take_row(int y, int first_column, ByteView pixels)
 {
     Row& row = rows_[y];
     const std::size_t first = first_column * pixel_bytes_;
-    if (is_first_) {
-        std::memcpy(row.now, pixels.data(), pixels.size());
+    if (has_before_ && std::memcmp(row.now + first, pixels.data(), pixels.size()) == 0) {
         return;
     }
-    if (std::memcmp(row.now + first, pixels.data(), pixels.size()) == 0) {
-        return;
+    if (has_before_ && !row_changed(y)) {
+        const std::size_t end = first + pixels.size();
+        std::memcpy(row.spare, row.now, first);
+        std::memcpy(row.spare + end, row.now + end, size_.width * pixel_bytes_ - end);
+        std::swap(row.now, row.spare);
     }
-    const std::size_t end = first + pixels.size();
-    std::memcpy(row.spare, row.now, first);
-    std::memcpy(row.spare + first, pixels.data(), pixels.size());
-    std::memcpy(row.spare + end, row.now + end, size_.width * pixel_bytes_ - end);
-    std::swap(row.now, row.spare);
-    changed_ = with_row(changed_, {0, y, size_.width, 1}, row.now, row.spare, pixel_bytes_);
+    std::memcpy(row.now + first, pixels.data(), pixels.size());
+    if (has_before_) {
+        // A row that counts as changed lies within the hull, even if the client has just put it back.
+        changed_ = with_row(changed_, {0, y, size_.width, 1}, row.now, row.before, pixel_bytes_);
+        changed_ = changed_.y <= y && y < changed_.bottom() ? changed_ : changed_.hull({first_column, y, 1, 1});
+    }
 }
 
 Rect Snapshots::difference(const Rect& part, Point by, const Rect& source) const
 {
     const Rect known = part.intersection(source.moved(by.x, by.y));
-    if (known.empty() || is_first_) {
+    if (known.empty() || !has_before_) {
         return part;
     }
     Rect hull = known == part ? Rect() : hull_of(Region{part} - known);
@@ -152,23 +135,32 @@ Rect Snapshots::difference(const Rect& part, Point by, const Rect& source) const
     return hull;
 }
 
-Patch Snapshots::patch(const Rect& part) const
+void Snapshots::convert(const std::uint8_t* bytes, std::span<Pixel> into) const
 {
-    Patch patch{part.size(), std::vector<Color>(part.area()), Bytes(has_alpha() ? part.area() : 0)};
+    if (pixel_bytes_ == sizeof(Color)) {
+        for (std::size_t at = 0; at < into.size(); ++at) {
+            into[at] = widened(static_cast<Color>(bytes[2 * at] | bytes[2 * at + 1] << 8U));
+        }
+        return;
+    }
+    const Pixel unused = has_alpha() ? 0 : opaque_black;
+    for (Pixel& pixel : into) {
+        std::memcpy(&pixel, bytes, sizeof pixel);
+        pixel |= unused;
+        bytes += sizeof pixel;
+    }
+}
+
+Patch Snapshots::read(const Rect& part) const
+{
+    Patch patch{part.size(), std::vector<Pixel>(part.area())};
+    const Rect inside = part.intersection(area());
     for (int y = 0; y < part.height; ++y) {
-        const std::uint8_t* row = now(part.x, part.y + y);
-        const std::span<Color> colors = std::span(patch.colors).subspan(y * part.width, part.width);
-        if (format_ == wire::PixelFormat::rgb565) {
-            std::memcpy(colors.data(), row, colors.size_bytes());
-        } else {
-            narrow_to_565(row, colors);
-        }
-        if (has_alpha()) {
-            std::uint8_t* alphas = &patch.alphas[y * part.width];
-            for (int x = 0; x < part.width; ++x) {
-                alphas[x] = row[4 * x + 3];
-            }
-        }
+        const std::span<Pixel> row = std::span(patch.pixels).subspan(y * part.width, part.width);
+        const std::span<Pixel> known = row.subspan(inside.x - part.x, inside.width);
+        read_now({inside.x, std::clamp(part.y + y, 0, size_.height - 1)}, known);
+        std::fill(row.data(), known.data(), known.front());
+        std::fill(known.data() + known.size(), row.data() + row.size(), known.back());
     }
     return patch;
 }

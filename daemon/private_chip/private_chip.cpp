@@ -107,6 +107,11 @@ std::shared_ptr<const Frame> PrivateChip::frame() const
     return state_->frame;
 }
 
+std::uint64_t PrivateChip::swaps() const
+{
+    return state_->swaps;
+}
+
 const Trackers& PrivateChip::trackers() const
 {
     return state_->coprocessor.trackers;

@@ -35,6 +35,8 @@ public:
     const Placement& placement() const;
     // Null before the first swap. The same object for as long as the picture stays.
     std::shared_ptr<const Frame> frame() const;
+    // How many lists it has shown.
+    std::uint64_t swaps() const;
     const Trackers& trackers() const;
     // Whether a text has had a character that is drawn as "?".
     bool lacked_character() const;

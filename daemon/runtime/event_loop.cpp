@@ -84,7 +84,14 @@ void EventLoop::run(const Task& on_sighup)
             }
         });
         state_->io.restart();
-        state_->io.run();
+        while (!state_->io.stopped()) {
+            try {
+                state_->io.run();
+            } catch (const std::bad_alloc&) {
+                // One piece of news is lost. The clients that hold the memory lose their connections, which frees it.
+                continue;
+            }
+        }
         if (received == SIGHUP) {
             on_sighup();
         }

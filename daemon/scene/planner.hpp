@@ -1,50 +1,34 @@
-// Makes one plan: leaves out what is covered, admits layers from the top down, and shares the rest of the chip out
-// among the pixel layers. Those can make do with little, so they give up quality before any layer is turned away.
+// The one place where the chip is divided. What is covered is left out, and layers are admitted from the top down.
+// Pictures can make do with little, so they give up quality before any layer is turned away.
 #pragma once
 
-#include "daemon/scene/plan.hpp"
+#include "daemon/chip/chip_info.hpp"
+#include "daemon/frame/picture.hpp"
 
 namespace eve {
 
-// What the planner remembers of a layer from one plan to the next.
-struct Planning {
-    // Of a pixel layer, as long as the first two stay the same:
-    std::weak_ptr<const Frame> frame;
-    Region region;
-    std::shared_ptr<const TileSet> tiles;
-    Demand demand;
-
-    std::shared_ptr<const Frame> stand_in; // while it is covered
-    // By how much the chip's count of list words last exceeded the host's.
-    std::uint32_t words_miscounted = 0;
-    bool is_covered = false;
-    bool is_late = false; // its lines are expected to be, even if it were alone
+struct Claim {
+    const Frame* commands = nullptr;
+    const Picture* picture = nullptr; // if it has no commands
+    std::uint32_t list_words = 0;     // of the commands
+    std::uint32_t newest_bytes = 0;   // of RAM_G, that its last frame reads
+    std::uint32_t shown_bytes = 0;    // and the one on the screen
 };
 
-class Planner {
-public:
-    explicit Planner(const ChipInfo& chip) : chip_(chip), budget_(chip) {}
-
-    // Beneath those before it. False if the chip has no room for it.
-    bool add(LayerId id, const std::shared_ptr<const Frame>& frame, std::uint32_t serial, Planning& memory);
-    Plan finish() &&;
-
-private:
-    struct Cover {
-        Rect area;
-        bool takes_touch;
-    };
-
-    Region uncovered(const Rect& area, bool for_touch) const;
-    bool admit_pixels(PlannedLayer& layer, Planning& memory);
-    bool admit_commands(PlannedLayer& layer, Planning& memory);
-    void note_covers(const Frame& frame);
-
-    const ChipInfo& chip_;
-    Budget budget_;
-    std::vector<Cover> covers_;
-    Plan plan_;
-    std::vector<std::pair<std::size_t, Share>> pixel_needs_; // by place in the plan
+struct SharedChip {
+    const ChipInfo& info;
+    std::uint32_t lent_bytes = 0;    // to sound; command layers take it back, and pictures do not
+    std::uint32_t leaving_bytes = 0; // that layers which are out of the plan still show
 };
+
+// For each claim, topmost first. None if the chip has no room for it, and an empty region if it is covered.
+std::vector<std::optional<Grant>> divide(const SharedChip& chip, std::span<const Claim> claims);
+
+// The clocks of a scan line that all layers together should stay within: a late line tears the picture, and the count
+// is only an estimate. That is 95 % of a line, less the clearing of the screen.
+inline std::uint32_t safe_line_clocks(const ChipInfo& chip)
+{
+    return chip.line_clocks / 50 * 47;
+}
 
 } // namespace eve

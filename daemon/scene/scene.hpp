@@ -1,12 +1,13 @@
 // The layers: which of them get on the screen, and what their clients are told.
 #pragma once
 
+#include "daemon/frame/plan.hpp"
 #include "daemon/frame/trackers.hpp"
 #include "daemon/input/router.hpp"
+#include "daemon/scene/fault_backoff.hpp"
 #include "daemon/scene/planner.hpp"
 #include "protocol/wire/event_queue.hpp"
 
-#include "daemon/scene/fault_backoff.hpp"
 #include <functional>
 
 namespace eve {
@@ -15,11 +16,15 @@ namespace eve {
 struct LayerContent {
     int z = 0;
     bool visible = true;
-    std::shared_ptr<const Frame> frame;
+    FrameRef frame;
     Trackers trackers;
     std::uint32_t serial = 0;
     wire::Health health = wire::Health::ok;
     std::string note;
+    std::optional<Picture> picture; // if it shows pixels; the frame is then its encoder's last, or null
+
+    bool is_drawn() const { return frame || picture; }
+    const Placement& placement() const { return picture ? picture->placement : frame->placement; }
 };
 
 struct LayerOwner {
@@ -27,21 +32,40 @@ struct LayerOwner {
     int pid = 0;
     std::function<void(const wire::Event&)> notify;
     uid_t uid = 0;
+    std::function<void(std::optional<Turn>)> give_turn; // to its encoder
 };
 
 struct Layer {
+    // Its last frame, unless that is of an earlier stay on the screen.
+    FrameRef frame() const { return !content.picture || content.picture->stay == stay ? content.frame : nullptr; }
+    bool is_covered() const { return grant && grant->region.empty(); }
+
     LayerId id;
     LayerOwner owner;
     LayerContent content;
     wire::Visibility visibility = wire::Visibility::visible;
-    std::shared_ptr<const Frame> faulty_frame;
+    std::optional<Grant> grant; // in the last plan
+    std::uint64_t stay = 0;
+    Time shown_at;                      // when its frame last changed on the screen
+    bool is_outdated = false;           // changed in the dark, and not encoded since
+    std::uint32_t late_clocks = 0;      // of its busiest scan line, with all layers on that, if they are too many
+    std::uint32_t words_miscounted = 0; // by how much the chip's count of list words last exceeded the host's
+    FrameRef covered_frame;             // draws nothing, and takes its touches
+    FrameRef faulty_frame;
     Time barred_until;
-    Planning planning;
-    Share share;                      // in the last plan
-    Quality quality = Quality::exact; // on the last screen
     // The last "shown" sent.
     std::optional<std::uint32_t> told_serial;
     bool told_on_screen = false;
+};
+
+// What a plan depends on, besides the layers.
+struct Conditions {
+    const ChipInfo& chip;
+    Speeds speeds;
+    std::uint32_t lent_bytes = 0;
+    bool screen_lit = true;
+    bool flash_is_fast = true;
+    Time now;
 };
 
 class Scene {
@@ -51,14 +75,14 @@ public:
     void remove(LayerId id);
     // Keeps the layer off the screen until it has another frame, and for a while if it is not the first time. Null if
     // it has gone.
-    const Layer* blame(const PlannedLayer& culprit);
+    const Layer* blame(const ShownLayer& culprit, Time now);
     // When a layer that keeps faulting has waited long enough, so that a new plan is due.
     Time next_release() const;
 
-    // Also tells clients whose visibility changes.
-    Plan plan(const ChipInfo& chip, bool screen_lit, bool flash_is_fast);
-    // True if the chip has counted more list words than were planned, so that a new plan is due.
-    bool presented(Plan screen);
+    // Also gives the encoders their turns, and tells clients whose visibility changes.
+    Plan plan(const Conditions& conditions);
+    // True if a new plan is due: the chip has counted more list words than were planned, or there are pictures.
+    bool presented(Screen screen);
 
     // Layers that cannot be seen, or are covered, get their "shown" too, so that their clients neither hang nor spin.
     bool owes_unseen() const;
@@ -71,8 +95,12 @@ public:
     const std::vector<Layer>& layers() const { return layers_; }
 
 private:
+    void grant(const Conditions& conditions);
+    void give_turns(const Conditions& conditions, const Plan& plan);
+    void judge_lines(const ChipInfo& chip, const Plan& plan);
+
     std::vector<Layer> layers_;
-    Plan on_screen_;
+    Screen screen_;
     Time planned_at_;
     FaultBackoff backoff_;
     LayerId last_id_ = 0;

@@ -3,9 +3,9 @@
 
 #include "daemon/chip/chip_info.hpp"
 #include "daemon/chip/screenshot.hpp"
+#include "daemon/frame/pixel_config.hpp"
 #include "daemon/private_chip/state/flash_reader.hpp"
 #include "daemon/scene/scene.hpp"
-#include "daemon/tiles/pixel_config.hpp"
 #include "protocol/wire/refusal.hpp"
 
 #include "daemon/accounts/memory_budget.hpp"

@@ -66,25 +66,25 @@ Bytes ClientLayer::set_health(ByteView request)
 
 Bytes ClientLayer::run_batch(std::uint32_t serial, ByteView batch)
 {
-    const std::shared_ptr<const Frame> before = chip_.frame();
+    const std::uint64_t swaps = chip_.swaps();
     const std::vector<wire::Result> results = chip_.run(batch);
-    if (chip_.frame() != before) {
-        mosaic_ = nullptr;
+    if (chip_.swaps() != swaps && std::exchange(shows_pixels_, false)) {
+        pixels_->restart();
     }
     return finish(serial, false, contents_of(results));
 }
 
 Bytes ClientLayer::take_pixels(const wire::Pixels& layout, const Fd& memory, const PixelConfig& config)
 {
-    Canvas canvas(layout, memory, *info_, config);
-    canvas_charge_.change(canvas.host_bytes(), fmt::format("a {}x{} pixel buffer", layout.width, layout.height));
-    canvas_ = std::move(canvas);
+    auto pixels = std::make_unique<PictureLayer>(layout, memory, *info_, config);
+    pixels_charge_.change(pixels->host_bytes(), fmt::format("a {}x{} pixel buffer", layout.width, layout.height));
+    next_pixels_ = std::move(pixels);
     return finish(0, false, {});
 }
 
 Bytes ClientLayer::commit(std::uint32_t serial, ByteView damage)
 {
-    if (!canvas_) {
+    if (!pixels_ && !next_pixels_) {
         refuse("there is nothing to commit; share a pixel buffer first");
     }
     if (damage.size() % sizeof(wire::Damage) != 0) {
@@ -95,20 +95,27 @@ Bytes ClientLayer::commit(std::uint32_t serial, ByteView damage)
     for (; !damage.empty(); damage = damage.subspan(sizeof(wire::Damage))) {
         rects.push_back(load<wire::Damage>(damage));
     }
-    mosaic_ = canvas_->commit(rects);
+    if (next_pixels_) {
+        pixels_ = std::move(next_pixels_);
+    }
+    pixels_->commit(rects);
+    shows_pixels_ = true;
     // Also when nothing changed, so that "shown" paces the client.
     return finish(serial, true, {});
 }
 
-std::shared_ptr<const Frame> ClientLayer::current_frame() const
+void ClientLayer::refresh()
 {
-    if (!mosaic_) {
-        return chip_.frame();
+    content_.trackers = chip_.trackers();
+    content_.frame = chip_.frame();
+    content_.picture.reset();
+    if (shows_pixels_) {
+        if (const Time now = Clock::now(); pixels_->work(chip_.placement(), content_.serial, turn_, now)) {
+            pixels_->note_host_time(Clock::now() - now);
+        }
+        content_.frame = pixels_->progress().frame;
+        content_.picture = pixels_->picture();
     }
-    const std::shared_ptr<const Frame>& last = content_.frame;
-    return last && last->mosaic == mosaic_ && last->placement == chip_.placement()
-               ? last
-               : std::make_shared<const Frame>(Frame{chip_.placement(), mosaic_});
 }
 
 void ClientLayer::run_background(std::uint32_t frames, std::span<const wire::Touch> touches)
@@ -122,7 +129,7 @@ void ClientLayer::run_background(std::uint32_t frames, std::span<const wire::Tou
     } catch (const Refusal&) {
         return;
     }
-    content_.frame = current_frame();
+    refresh();
 }
 
 std::optional<std::string> ClientLayer::play()
@@ -132,19 +139,17 @@ std::optional<std::string> ClientLayer::play()
     } catch (const Refusal& refusal) {
         return fmt::format("its video or animation has ended, with the commands after it: {}", refusal.what());
     }
-    content_.frame = current_frame();
-    content_.trackers = chip_.trackers();
+    refresh();
     return std::nullopt;
 }
 
 Bytes ClientLayer::finish(std::uint32_t serial, bool forced, ByteView results)
 {
-    const std::shared_ptr<const Frame> before = std::exchange(content_.frame, current_frame());
-    content_.trackers = chip_.trackers();
-    const bool shown_follows = (forced || content_.frame != before) && content_.frame;
+    const bool shown_follows = shows_pixels_ ? forced : chip_.frame() && (forced || chip_.frame() != content_.frame);
     if (shown_follows) {
         content_.serial = serial;
     }
+    refresh();
     Bytes reply;
     append(reply, bytes_of(wire::Done{shown_follows ? wire::Done::shown_follows : 0}));
     append(reply, results);

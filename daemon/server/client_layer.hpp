@@ -3,7 +3,7 @@
 #pragma once
 
 #include "daemon/accounts/memory_budget.hpp"
-#include "daemon/pixels/canvas.hpp"
+#include "daemon/encoder/picture_layer.hpp"
 #include "daemon/private_chip/private_chip.hpp"
 #include "daemon/scene/scene.hpp"
 
@@ -23,6 +23,10 @@ public:
     Bytes take_pixels(const wire::Pixels& layout, const Fd& memory, const PixelConfig& config);
     Bytes commit(std::uint32_t serial, ByteView damage);
 
+    // For all that follows. A pixel layer makes a frame if one is due.
+    void set_turn(const std::optional<Turn>& turn) { turn_ = turn; }
+    void refresh();
+
     // Moves a spinner, screensaver or sketch on. If that would make a frame that is refused, the last one stays.
     void run_background(std::uint32_t frames, std::span<const wire::Touch> touches);
 
@@ -30,20 +34,25 @@ public:
     std::optional<std::string> play();
 
     const LayerContent& content() const { return content_; }
-    bool animates() const { return !mosaic_ && chip_.animates(); }
+    std::optional<Progress> progress() const
+    {
+        return shows_pixels_ ? std::optional(pixels_->progress()) : std::nullopt;
+    }
+    bool animates() const { return !shows_pixels_ && chip_.animates(); }
     bool plays() const { return chip_.plays(); }
     bool lacked_character() const { return chip_.lacked_character(); }
-    bool sketches() const { return !mosaic_ && chip_.sketches(); }
+    bool sketches() const { return !shows_pixels_ && chip_.sketches(); }
 
 private:
-    std::shared_ptr<const Frame> current_frame() const;
     Bytes finish(std::uint32_t serial, bool forced, ByteView results);
 
     std::shared_ptr<const ChipInfo> info_;
     PrivateChip chip_;
-    std::optional<Canvas> canvas_;
-    Charge canvas_charge_;
-    std::shared_ptr<const Mosaic> mosaic_; // unless the private chip's frame is newer
+    std::unique_ptr<PictureLayer> pixels_;
+    std::unique_ptr<PictureLayer> next_pixels_; // a new buffer, until its first commit
+    Charge pixels_charge_;                      // for the newest
+    bool shows_pixels_ = false;                 // until the private chip's next swap
+    std::optional<Turn> turn_;
     bool is_admin_;
     LayerContent content_;
 };

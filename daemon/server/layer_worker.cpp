@@ -3,6 +3,7 @@
 #include "daemon/runtime/log.hpp"
 
 #include <boost/asio/co_spawn.hpp>
+#include <boost/asio/redirect_error.hpp>
 
 namespace eve {
 namespace {
@@ -13,8 +14,8 @@ constexpr Duration playing_period = 10ms;
 } // namespace
 
 LayerWorker::LayerWorker(Connection& connection, Backend& backend, std::shared_ptr<const ChipInfo> chip,
-                         const Peer& peer, std::string name)
-    : connection_(connection), backend_(backend), peer_(peer), name_(std::move(name)),
+                         const Peer& peer, std::string name, asio::io_context& io)
+    : connection_(connection), backend_(backend), peer_(peer), name_(std::move(name)), encoder_timer_(io),
       layer_(std::move(chip), backend.flash(), peer.is_admin)
 {
 }
@@ -53,21 +54,31 @@ awaitable<Bytes> LayerWorker::change(const Request& request)
     co_return reply;
 }
 
-awaitable<LayerWorker::State> LayerWorker::run_job(const Job& job)
+awaitable<LayerWorker::State> LayerWorker::run_job(const Job& job, std::optional<Turn> turn)
 {
     const Payer payer(connection_.account());
+    layer_.set_turn(turn);
     job(layer_);
-    co_return State{layer_.content(), layer_.animates(), layer_.sketches(), layer_.plays(), ++jobs_};
+    co_return State{layer_.content(), layer_.progress(), layer_.animates(), layer_.sketches(), layer_.plays(), ++jobs_};
 }
 
 awaitable<void> LayerWorker::work(const Job& job)
 {
-    State state = co_await asio::co_spawn(thread_, run_job(job), asio::use_awaitable);
+    ++running_jobs_;
+    const std::shared_ptr<void> on_end(nullptr, [this](void* /*unused*/) {
+        --running_jobs_;
+        wake_encoder();
+    });
+    State state = co_await asio::co_spawn(thread_, run_job(job, turn_), asio::use_awaitable);
     if (left_ || state.job < state_.job) {
         co_return;
     }
     if (!id_) {
-        id_ = backend_.add_layer({name_, peer_.pid, [this](const wire::Event& event) { notify(event); }, peer_.uid});
+        id_ = backend_.add_layer({name_, peer_.pid, [this](const wire::Event& event) { notify(event); }, peer_.uid,
+                                  [this](std::optional<Turn> turn) {
+                                      turn_ = std::move(turn);
+                                      wake_encoder();
+                                  }});
     }
     state_ = std::move(state);
     backend_.update_layer(*id_, state_.content);
@@ -112,9 +123,37 @@ awaitable<void> LayerWorker::run_background_tasks()
     }
 }
 
+// A job that is running will see to the frame, or bring news of it.
+Time LayerWorker::encoder_due() const
+{
+    return turn_ && state_.progress && running_jobs_ == 0 ? state_.progress->due(*turn_) : no_deadline;
+}
+
+void LayerWorker::wake_encoder()
+{
+    if (encoder_timer_.expiry() != encoder_due()) {
+        encoder_timer_.cancel();
+    }
+}
+
+awaitable<void> LayerWorker::run_encoder()
+{
+    const Job job = [](ClientLayer& layer) { layer.refresh(); };
+    while (!left_) {
+        if (Clock::now() >= encoder_due()) {
+            co_await work(job);
+            continue;
+        }
+        encoder_timer_.expires_at(encoder_due());
+        boost::system::error_code woken;
+        co_await encoder_timer_.async_wait(asio::redirect_error(asio::use_awaitable, woken));
+    }
+}
+
 void LayerWorker::leave_scene()
 {
     left_ = true;
+    encoder_timer_.cancel();
     if (id_) {
         backend_.remove_layer(*std::exchange(id_, std::nullopt));
     }

@@ -7,6 +7,7 @@
 #include "daemon/server/client_layer.hpp"
 #include "daemon/server/connection.hpp"
 
+#include <boost/asio/steady_timer.hpp>
 #include <boost/asio/thread_pool.hpp>
 
 namespace eve {
@@ -14,13 +15,15 @@ namespace eve {
 class LayerWorker {
 public:
     LayerWorker(Connection& connection, Backend& backend, std::shared_ptr<const ChipInfo> chip, const Peer& peer,
-                std::string name);
+                std::string name, asio::io_context& io);
 
     static bool handles(wire::Type type);
     // Gives the payload of the `done` reply, or throws a Refusal.
     awaitable<Bytes> change(const Request& request);
     // Spinners, screensavers, sketches and videos, until the connection closes.
     awaitable<void> run_background_tasks();
+    // The frames of a pixel layer that no request brings, for as long.
+    awaitable<void> run_encoder();
     // For good.
     void leave_scene();
 
@@ -30,13 +33,16 @@ private:
     // What the main thread knows of the layer, which only its own thread may touch.
     struct State {
         LayerContent content;
+        std::optional<Progress> progress; // of its encoder
         bool animates = false;
         bool sketches = false;
         bool plays = false;
         std::uint64_t job = 0;
     };
 
-    awaitable<State> run_job(const Job& job);
+    awaitable<State> run_job(const Job& job, std::optional<Turn> turn);
+    Time encoder_due() const;
+    void wake_encoder();
     awaitable<void> work(const Job& job);
     void notify(const wire::Event& event);
 
@@ -48,6 +54,9 @@ private:
     bool left_ = false;
     std::optional<LayerId> id_;
     State state_;
+    std::optional<Turn> turn_;
+    int running_jobs_ = 0;
+    asio::steady_timer encoder_timer_;
     bool in_sight_ = true;
     std::vector<wire::Touch> strokes_;
     std::uint64_t jobs_ = 0;

@@ -31,24 +31,33 @@ public:
                 session->leave();
             }
         });
-        asio::co_spawn(io_, [self = shared_from_this()] { return self->serve(); }, asio::detached);
+        asio::co_spawn(
+            io_, [self = shared_from_this()] { return self->close_on_failure(self->serve()); }, asio::detached);
     }
 
 private:
     awaitable<void> serve()
     {
+        co_await shake_hands();
+        for (;;) {
+            const Request request = co_await connection_->receive();
+            if (!connection_->is_open()) {
+                break;
+            }
+            Bytes reply = co_await answer(request);
+            const Charge unread = pay_for_reply(reply, request.header);
+            co_await connection_->send(std::move(reply));
+        }
+        leave();
+    }
+
+    // The task goes on for as long as the connection does.
+    awaitable<void> close_on_failure(awaitable<void> task)
+    {
         std::optional<Refusal> reason;
         try {
-            co_await shake_hands();
-            for (;;) {
-                const Request request = co_await connection_->receive();
-                if (!connection_->is_open()) {
-                    break;
-                }
-                Bytes reply = co_await answer(request);
-                const Charge unread = pay_for_reply(reply, request.header);
-                co_await connection_->send(std::move(reply));
-            }
+            co_await std::move(task);
+            co_return;
         } catch (const Refusal& refusal) {
             reason = refusal;
         } catch (const boost::system::system_error&) {
@@ -139,14 +148,17 @@ private:
         }
         if (!layer_) {
             try {
-                layer_.emplace(*connection_, backend_, chip_, peer_, name_);
+                layer_.emplace(*connection_, backend_, chip_, peer_, name_, io_);
             } catch (const boost::system::system_error& error) {
                 refuse(wire::Error::limit,
                        "eved cannot start a thread for the layer: {}; end a client, or raise the service's TasksMax",
                        error.code().message());
             }
-            asio::co_spawn(
-                io_, [self = shared_from_this()] { return self->layer_->run_background_tasks(); }, asio::detached);
+            for (const auto task : {&LayerWorker::run_background_tasks, &LayerWorker::run_encoder}) {
+                asio::co_spawn(
+                    io_, [self = shared_from_this(), task] { return self->close_on_failure((*self->layer_.*task)()); },
+                    asio::detached);
+            }
         }
         return *layer_;
     }

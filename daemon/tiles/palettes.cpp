@@ -11,7 +11,7 @@ std::optional<Indexed> Indexed::from(std::span<const Color> pixels)
     std::uint8_t index = 0;
     for (const Color color : pixels) {
         if (color != last) {
-            const std::optional<std::uint8_t> found = result->colors.index_of(color);
+            const std::optional<std::uint8_t> found = result->colors.place_of(color);
             if (!found) {
                 result.reset();
                 break;
@@ -24,45 +24,57 @@ std::optional<Indexed> Indexed::from(std::span<const Color> pixels)
     return result;
 }
 
-int OpenPalette::lacks(const ColorSet& colors, int limit) const
+int Palette::lacks(const ColorSet& colors, int limit) const
 {
     int count = 0;
-    for (const Color color : colors.colors()) {
-        if (!colors_.contains(color) && ++count > limit) {
-            break;
-        }
+    for (int place = 0; place < colors.size() && count <= limit; ++place) {
+        count += colors_.contains(colors.at(place)) ? 0 : 1;
     }
     return count;
 }
 
-void OpenPalette::take(Indexed pixels, Piece& piece)
+ColorSet::Places Palette::take(Indexed& pixels)
 {
-    std::array<std::uint8_t, ColorSet::capacity> shared_index{};
-    piece.palette_entries = 0;
-    for (std::size_t own = 0; const Color color : pixels.colors.colors()) {
-        const int entries = colors_.size();
-        const std::uint8_t index = shared_index[own++] = *colors_.index_of(color);
-        // Other threads read the older entries.
-        if (index == entries) {
-            palette_->colors[index] = color;
-        }
-        piece.palette_entries = std::max(piece.palette_entries, index + 1);
+    const int room_before = room();
+    std::array<std::uint8_t, ColorSet::capacity> shared{};
+    ColorSet::Places places;
+    for (int own = 0; own < pixels.colors.size(); ++own) {
+        shared[own] = *colors_.place_of(pixels.colors.at(own));
+        places[shared[own]] = true;
+        pixels_[shared[own]] = widened(pixels.colors.at(own));
     }
     for (std::uint8_t& index : pixels.indices) {
-        index = shared_index[index];
+        index = shared[index];
     }
-    piece.bytes = std::move(pixels.indices);
-    piece.palette = palette_;
+    if (room() != room_before) {
+        bytes_.reset();
+    }
+    return places;
 }
 
-OpenPalette& Palettes::choose(const ColorSet& colors, PieceKey before)
+MemoryRange Palette::range()
 {
-    auto best = std::ranges::find(open_, before, &OpenPalette::key);
-    int least = best != open_.end() && best->lacks(colors, 0) == 0 ? 0 : ColorSet::capacity + 1;
-    best = least == 0 ? best : open_.end();
+    if (!bytes_) {
+        const ByteView entries = contents_of(colors_.all());
+        bytes_ = std::make_shared<const Bytes>(entries.begin(), entries.end());
+    }
+    // A frame of commands names its data by small numbers too.
+    return {~name_, bytes_, static_cast<std::uint32_t>(sizeof(Color)) * (colors_.size() + 1)};
+}
+
+Bytes Palette::screen_entries() const
+{
+    const ByteView entries = contents_of(pixels_);
+    return {entries.begin(), entries.end()};
+}
+
+std::shared_ptr<Palette> Palettes::choose(const ColorSet& colors)
+{
+    auto best = open_.end();
+    int least = ColorSet::capacity + 1;
     for (auto each = open_.begin(); each != open_.end() && least > 0; ++each) {
-        const int limit = std::min(each->room(), least - 1);
-        if (const int lacking = each->lacks(colors, limit); lacking <= limit) {
+        const int limit = std::min((*each)->room(), least - 1);
+        if (const int lacking = (*each)->lacks(colors, limit); lacking <= limit) {
             best = each;
             least = lacking;
         }
@@ -71,7 +83,7 @@ OpenPalette& Palettes::choose(const ColorSet& colors, PieceKey before)
         open_.splice(open_.begin(), open_, best);
     } else {
         open_.resize(std::min(open_.size(), most_ - 1));
-        open_.emplace_front();
+        open_.push_front(make(true));
     }
     return open_.front();
 }

@@ -6,7 +6,7 @@ namespace {
 struct Tally {
     Channels channels;
     float pixels;
-    Color color;
+    int own; // its place among the distinct colours
 };
 
 // Colours that will share a palette entry.
@@ -42,11 +42,7 @@ struct Cluster {
         return axis;
     }
 
-    float along(const Tally& tally, Channels axis) const
-    {
-        const Channels products = (tally.channels - mean) * axis;
-        return products[0] + products[1] + products[2];
-    }
+    float along(const Tally& tally, Channels axis) const { return dot(tally.channels - mean, axis); }
 
     std::span<Tally> tallies;
     Channels mean{};
@@ -58,34 +54,41 @@ struct Cluster {
 std::vector<Cluster> cluster(std::span<Tally> tallies)
 {
     std::vector<Cluster> clusters{Cluster(tallies)};
-    while (clusters.size() < ColorSet::capacity) {
-        Cluster& worst = *std::ranges::max_element(clusters, {}, &Cluster::error);
-        if (worst.error == 0) {
-            break;
-        }
+    while (clusters.size() < ColorSet::capacity && clusters.front().error > 0) {
+        std::ranges::pop_heap(clusters, {}, &Cluster::error);
+        const Cluster worst = clusters.back();
+        clusters.pop_back();
         const std::span<Tally> members = worst.tallies;
         const auto upper = std::ranges::partition(
             members, [&, axis = worst.main_axis()](const Tally& tally) { return worst.along(tally, axis) < 0; });
         const std::size_t lower = std::clamp<std::size_t>(members.size() - upper.size(), 1, members.size() - 1);
-        worst = Cluster(members.first(lower));
-        clusters.emplace_back(members.subspan(lower));
+        for (const std::span<Tally> half : {members.first(lower), members.subspan(lower)}) {
+            clusters.emplace_back(half);
+            std::ranges::push_heap(clusters, {}, &Cluster::error);
+        }
     }
     return clusters;
 }
 
-std::vector<Tally> count_colors(const std::vector<PieceRef>& pieces)
+// Also gives each pixel's place among them.
+std::vector<Tally> count_colors(std::span<const Color> pixels, std::vector<int>& places)
 {
-    std::vector<std::uint32_t> counts(1U << 16U);
-    for (const PieceRef& piece : pieces) {
-        for (const Color color : piece->values()) {
-            ++counts[color];
-        }
-    }
+    const auto bits = static_cast<unsigned>(std::bit_width(std::min<std::size_t>(pixels.size(), 0xffff))) + 1;
+    std::vector<int> slots(std::size_t{1} << bits, -1);
+    std::vector<Color> colors;
     std::vector<Tally> tallies;
-    for (std::size_t value = 0; value < counts.size(); ++value) {
-        if (const auto color = static_cast<Color>(value); counts[value] > 0) {
-            tallies.push_back({channels_of(color), static_cast<float>(counts[value]), color});
+    for (const Color color : pixels) {
+        std::size_t at = color * 0x9e3779b1U >> (32 - bits);
+        while (slots[at] >= 0 && colors[slots[at]] != color) {
+            at = (at + 1) & (slots.size() - 1);
         }
+        if (slots[at] < 0) {
+            slots[at] = static_cast<int>(colors.size());
+            colors.push_back(color);
+            tallies.push_back({channels_of(widened(color)), 0, slots[at]});
+        }
+        ++tallies[slots[at]].pixels;
+        places.push_back(slots[at]);
     }
     return tallies;
 }
@@ -113,43 +116,30 @@ std::uint8_t nearest_entry(const std::vector<Channels>& entries, Channels color,
 
 } // namespace
 
-std::vector<Variant> quantize(const std::vector<PieceRef>& pieces)
+Indexed quantize(std::span<const Color> pixels)
 {
-    std::vector<Tally> tallies = count_colors(pieces);
+    std::vector<int> places;
+    places.reserve(pixels.size());
+    std::vector<Tally> tallies = count_colors(pixels, places);
     std::vector<Cluster> clusters = cluster(tallies);
     std::ranges::sort(clusters, {}, [](const Cluster& each) { return each.mean[1]; });
-    const auto palette = std::make_shared<Palette>();
+    Indexed result;
     std::vector<Channels> entries;
+    Bytes entry_places;
     for (const Cluster& each : clusters) {
-        palette->colors[entries.size()] = nearest_color(each.mean);
-        entries.push_back(channels_of(palette->colors[entries.size()]));
+        const Color color = nearest_color(each.mean);
+        entries.push_back(channels_of(widened(color)));
+        entry_places.push_back(*result.colors.place_of(color));
     }
-    Bytes index_of(1U << 16U);
+    Bytes index_of(tallies.size());
     for (std::size_t own = 0; own < clusters.size(); ++own) {
         for (const Tally& tally : clusters[own].tallies) {
-            index_of[tally.color] = nearest_entry(entries, tally.channels, own);
+            index_of[tally.own] = entry_places[nearest_entry(entries, tally.channels, own)];
         }
     }
-
-    std::vector<Variant> variants;
-    for (const PieceRef& exact : pieces) {
-        Piece piece{.key = hash_of(bytes_of(palette->key), exact->key),
-                    .format = Format::paletted565,
-                    .size = exact->size,
-                    .palette = palette,
-                    .palette_entries = static_cast<int>(entries.size()),
-                    .texture = exact->texture};
-        const std::vector<Color> colors = exact->values();
-        piece.bytes.resize(colors.size());
-        float error = 0;
-        for (std::size_t at = 0; at < colors.size(); ++at) {
-            piece.bytes[at] = index_of[colors[at]];
-            error += squared_length(entries[piece.bytes[at]] - channels_of(colors[at]));
-        }
-        piece.quality = error > 0 ? Quality::fewer_colors : Quality::exact;
-        variants.push_back({std::make_shared<const Piece>(std::move(piece)), error});
-    }
-    return variants;
+    result.indices.resize(pixels.size());
+    std::ranges::transform(places, result.indices.begin(), [&](int place) { return index_of[place]; });
+    return result;
 }
 
 } // namespace eve

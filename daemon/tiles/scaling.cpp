@@ -1,130 +1,83 @@
 #include "daemon/tiles/scaling.hpp"
 
+#include "common/bytes.hpp"
+
+#include <cstring>
+
 namespace eve {
 namespace {
 
-using Plane = std::vector<Channels>;
+constexpr int channels = 4;
 
-// Which two stored pixels a screen pixel lies between, along one axis.
-struct Tap {
-    int first;
-    int second;
-    float share; // of the second
-};
+// Enough for the last to lie at or beyond the area's last pixel.
+int stored_pixels(int pixels, int factor)
+{
+    return round_up(pixels - factor % 2, factor) / factor + 1;
+}
 
-struct Axis {
-    Axis(int pixels, int factor)
-        : stored(round_up(pixels, factor) / factor), step(stored == 1 ? 0 : (stored - 1) * whole_step / (pixels - 1)),
-          weights(stored)
-    {
-        for (int at = 0; at < pixels; ++at) {
-            const int first = at * step / whole_step;
-            const float share = static_cast<float>(at * step % whole_step) / whole_step;
-            taps.push_back({first, std::min(first + 1, stored - 1), share});
-            weights[first] += 1 - share;
-            weights[taps.back().second] += share;
+// Each box's sum, for each channel. The compiler makes SSE2 or NEON of the loops over bytes.
+std::vector<std::int16_t> box_sums(const Patch& source, int factor, Size boxes)
+{
+    std::vector<std::int16_t> sums(channels * boxes.width * boxes.height);
+    std::vector<std::int16_t> columns(channels * source.size.width);
+    for (int y = 0; y < boxes.height; ++y) {
+        std::ranges::fill(columns, 0);
+        for (int row = 0; row < factor; ++row) {
+            std::ranges::transform(
+                columns, contents_of(source.row(y * factor + row)), columns.begin(),
+                [](std::int16_t sum, std::uint8_t byte) { return static_cast<std::int16_t>(sum + byte); });
+        }
+        const std::int16_t* column = columns.data();
+        for (int x = 0; x < boxes.width; ++x) {
+            std::uint64_t box = 0;
+            for (int step = 0; step < factor; ++step, column += channels) {
+                std::uint64_t four = 0;
+                std::memcpy(&four, column, sizeof four);
+                box += four;
+            }
+            std::memcpy(&sums[channels * (y * boxes.width + x)], &box, sizeof box);
         }
     }
-
-    int stored;
-    int step;
-    std::vector<float> weights; // of all the taps on each stored pixel
-    std::vector<Tap> taps;
-};
-
-class Scaler {
-public:
-    Scaler(const Piece& exact, int factor)
-        : exact_(exact), factor_(factor), across_(exact.size.width, factor), down_(exact.size.height, factor),
-          stored_(across_.stored * down_.stored)
-    {
-    }
-
-    // Adds the mean of what is still missing around each stored pixel. Returns the squared error as it was before.
-    double refine()
-    {
-        Plane sums(stored_.size());
-        Plane shown(across_.stored);
-        Plane row_sums(across_.stored);
-        std::vector<Color> row(exact_.size.width);
-        double error = 0;
-        for (int y = 0; const auto [upper, lower, lower_share] : down_.taps) {
-            exact_.read_row({0, y++}, row);
-            for (int x = 0; x < across_.stored; ++x) {
-                shown[x] = stored_[at(x, upper)] + (stored_[at(x, lower)] - stored_[at(x, upper)]) * lower_share;
-                row_sums[x] = Channels{};
-            }
-            Channels squares{};
-            for (int x = 0; const auto [left, right, right_share] : across_.taps) {
-                const Channels missing = widen(row[x++]) - shown[left] - (shown[right] - shown[left]) * right_share;
-                squares += missing * missing;
-                row_sums[left] += missing * (1 - right_share);
-                row_sums[right] += missing * right_share;
-            }
-            error += squares[0] + squares[1] + squares[2];
-            for (int x = 0; x < across_.stored; ++x) {
-                sums[at(x, upper)] += row_sums[x] * (1 - lower_share);
-                sums[at(x, lower)] += row_sums[x] * lower_share;
-            }
-        }
-        for (int y = 0; y < down_.stored; ++y) {
-            for (int x = 0; x < across_.stored; ++x) {
-                stored_[at(x, y)] += sums[at(x, y)] / std::max(across_.weights[x] * down_.weights[y], 1e-6F);
-            }
-        }
-        return error;
-    }
-
-    // Also rounds the stored pixels as the piece has them.
-    Piece piece()
-    {
-        Piece piece{.key = derived_key(exact_.key, {factor_}),
-                    .format = is_mask() ? Format::l8 : Format::rgb565,
-                    .size = {across_.stored, down_.stored},
-                    .step = {across_.step, down_.step},
-                    .quality = Quality::scaled};
-        piece.bytes.resize(stored_.size() * piece.pixel_bytes());
-        auto next = piece.bytes.begin();
-        for (Channels& pixel : stored_) {
-            const Color value = is_mask() ? static_cast<Color>(nearest_level(pixel[0], 255)) : nearest_color(pixel);
-            next = std::copy_n(bytes_of(value).begin(), piece.pixel_bytes(), next);
-            pixel = widen(value);
-        }
-        piece.texture = texture_of(piece.values(), piece.size.width);
-        return piece;
-    }
-
-private:
-    bool is_mask() const { return exact_.format == Format::l8; }
-    Channels widen(Color value) const
-    {
-        return is_mask() ? Channels{} + static_cast<float>(value) : channels_of(value);
-    }
-    int at(int x, int y) const { return y * across_.stored + x; }
-
-    const Piece& exact_;
-    int factor_;
-    Axis across_;
-    Axis down_;
-    Plane stored_;
-};
+    return sums;
+}
 
 } // namespace
 
-Piece shrunk_quickly(const Piece& exact, int factor)
+// One more box on each side is for the sharpening.
+Rect source_for_shrinking(const Rect& area, int factor)
 {
-    Scaler scaler(exact, factor);
-    scaler.refine();
-    return scaler.piece();
+    const int before = factor + factor / 2;
+    return {area.x - before, area.y - before, factor * (stored_pixels(area.width, factor) + 2),
+            factor * (stored_pixels(area.height, factor) + 2)};
 }
 
-Variant shrunk(const Piece& exact, int factor)
+float shrunk_origin(int factor)
 {
-    Scaler scaler(exact, factor);
-    scaler.refine();
-    scaler.refine();
-    const PieceRef piece = std::make_shared<const Piece>(scaler.piece());
-    return {piece, scaler.refine()};
+    return factor % 2 == 0 ? -0.5F : 0.0F;
+}
+
+// Both the boxes and the chip's filter blur. Sharpening by this much undoes that best, in the mean square.
+Patch shrunk(const Patch& source, int factor)
+{
+    constexpr float sharpening = 0.17F;
+    const Size boxes{source.size.width / factor, source.size.height / factor};
+    const std::vector<std::int16_t> sums = box_sums(source, factor, boxes);
+    const float around = sharpening / static_cast<float>(factor * factor);
+    const float own = around * (4 + 1 / sharpening);
+
+    Patch patch{{boxes.width - 2, boxes.height - 2}, std::vector<Pixel>((boxes.width - 2) * (boxes.height - 2))};
+    const int stride = channels * boxes.width;
+    const int row_bytes = channels * patch.size.width;
+    for (int y = 0; y < patch.size.height; ++y) {
+        const std::int16_t* sum = &sums[(y + 1) * stride + channels];
+        auto* out = reinterpret_cast<std::uint8_t*>(&patch.pixels[y * patch.size.width]);
+        for (int at = 0; at < row_bytes; ++at) {
+            const int neighbours = sum[at - channels] + sum[at + channels] + sum[at - stride] + sum[at + stride];
+            const float value = own * static_cast<float>(sum[at]) - around * static_cast<float>(neighbours) + 0.5F;
+            out[at] = static_cast<std::uint8_t>(std::clamp(static_cast<int>(value), 0, 255));
+        }
+    }
+    return patch;
 }
 
 } // namespace eve

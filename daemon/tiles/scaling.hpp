@@ -1,18 +1,14 @@
-// Pieces with fewer pixels, which the chip's bilinear filter stretches back.
+// Fewer pixels, which the chip's bilinear filter stretches back.
 #pragma once
 
-#include "daemon/tiles/piece.hpp"
+#include "daemon/tiles/color.hpp"
 
 namespace eve {
 
-// A piece that stands in for an exact one, and the sum of its squared errors.
-struct Variant {
-    PieceRef piece;
-    double error = 0;
-};
-
-// `factor` times narrower and lower. Its outer pixels lie on the edges, so that the filter reads nothing beyond.
-Piece shrunk_quickly(const Piece& exact, int factor);
-Variant shrunk(const Piece& exact, int factor);
+// What shrunk() reads to stand in for `area`. It reaches beyond that, so that neighbours agree where they meet.
+Rect source_for_shrinking(const Rect& area, int factor);
+// Where the first of its pixels lies, from the area's first, along either axis.
+float shrunk_origin(int factor);
+Patch shrunk(const Patch& source, int factor);
 
 } // namespace eve

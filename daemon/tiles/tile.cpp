@@ -1,28 +1,37 @@
 #include "daemon/tiles/tile.hpp"
 
+#include <cmath>
+#include <map>
+
 namespace eve {
 namespace {
 
-void paint_tile(const Tile& tile, Patch& patch)
+bool belong_together(const Tile& a, const Tile& b)
 {
-    std::vector<Color> mask(tile.pass == Pass::mask ? tile.area.width : 0);
-    for (int y = 0; y < tile.area.height; ++y) {
-        const int at = (tile.area.y + y) * patch.size.width + tile.area.x;
-        const std::span<Color> row = mask.empty() ? std::span(patch.colors).subspan(at, tile.area.width) : mask;
-        if (!tile.piece) {
-            std::ranges::fill(row, tile.color);
-        } else if (tile.piece->is_scaled()) {
-            std::ranges::fill(row, load<Color>(tile.piece->bytes));
-        } else {
-            tile.piece->read_row({tile.source.x, tile.source.y + y}, row);
-        }
-        if (tile.pass == Pass::mask) {
-            std::ranges::transform(mask, patch.alphas.begin() + at,
-                                   [](Color alpha) { return static_cast<std::uint8_t>(alpha); });
-        } else if (tile.pass != Pass::masked && !patch.alphas.empty()) {
-            std::fill_n(patch.alphas.begin() + at, tile.area.width, tile.alpha);
-        }
-    }
+    return a.pass == b.pass && a.piece == b.piece && a.color == b.color && adjoin(a.area, b.area) &&
+           a.tint.gain == b.tint.gain && squared_length(a.tint.lift - b.tint.lift) == 0 &&
+           (!a.piece || (a.zoom == b.zoom && (a.zoom == 0 || a.origin == b.origin)));
+}
+
+Pixel grey(float share)
+{
+    return nearest_pixel(Channels{255, 255, 255} * share);
+}
+
+// `start` is the place in the piece of the first of `count` pixels.
+Sampling::Axis filtered_axis(float start, float zoom, int count, int stored)
+{
+    const int last = (stored - 1) * whole_step;
+    int step = nearest_whole(whole_step / zoom);
+    step = count > 1 ? std::min(step, last / (count - 1)) : step;
+    const int span = (count - 1) * step;
+    // The step's rounding is shared between the two ends.
+    const float middle = (start + static_cast<float>(count - 1) / 2 / zoom) * whole_step;
+    const int at = std::clamp(nearest_whole(middle) - span / 2 + step / 2 / vertex_parts, 0, last - span);
+    // The vertex takes what it can of the fraction, since that costs no list word.
+    const int fraction = at % whole_step;
+    return fraction < step ? Sampling::Axis{at / whole_step, 0, fraction * vertex_parts / step, step}
+                           : Sampling::Axis{at / whole_step, fraction, 0, step};
 }
 
 } // namespace
@@ -31,15 +40,13 @@ Tile Tile::clipped(const Rect& part) const
 {
     Tile tile = *this;
     tile.area = part;
-    tile.source = {source.x + part.x - area.x, source.y + part.y - area.y};
     return tile;
 }
 
 Tile Tile::moved(Point by) const
 {
-    Tile tile = *this;
-    tile.area = area.moved(by.x, by.y);
-    tile.anchor = {anchor.x + by.x, anchor.y + by.y};
+    Tile tile = clipped(area.moved(by.x, by.y));
+    tile.origin = {origin.x + static_cast<float>(by.x), origin.y + static_cast<float>(by.y)};
     return tile;
 }
 
@@ -56,82 +63,75 @@ Tiles within(const Tiles& tiles, const Region& region)
     return parts;
 }
 
-std::uint32_t ram_bytes_of(const Tiles& tiles)
+void join_parts(Tiles& tiles)
 {
-    std::vector<std::pair<PieceKey, std::uint32_t>> blocks;
-    const Palette* last_palette = nullptr;
-    for (const Tile& tile : tiles) {
-        if (const Piece* piece = tile.piece.get()) {
-            blocks.emplace_back(piece->key, piece->ram_bytes());
-            if (piece->has_palette_in_ram() && std::exchange(last_palette, piece->palette.get()) != last_palette) {
-                blocks.emplace_back(piece->palette->key, Palette::ram_bytes);
-            }
+    for (std::size_t later = 1; later < tiles.size();) {
+        const auto end = tiles.begin() + static_cast<std::ptrdiff_t>(later);
+        const auto earlier =
+            std::find_if(tiles.begin(), end, [&](const Tile& tile) { return belong_together(tile, *end); });
+        if (earlier == end) {
+            ++later;
+            continue;
         }
+        earlier->area = earlier->area.hull(end->area);
+        tiles.erase(end);
+        later = 1;
     }
-    std::ranges::sort(blocks);
-    std::uint32_t bytes = 0;
-    for (std::size_t at = 0; at < blocks.size(); ++at) {
-        bytes += at == 0 || blocks[at] != blocks[at - 1] ? blocks[at].second : 0;
-    }
-    return bytes;
 }
 
-Quality quality_of(const Tiles& tiles)
+// The chip can only darken a bitmap. So more light is a second drawing that is added to it, and so is a lift.
+Tiles without_tints(Tiles tiles, const PieceRef& dot)
 {
-    std::array<int, 3> areas{};
-    for (const Tile& tile : tiles) {
-        if (tile.piece && !tile.piece->is_draft) {
-            areas.at(static_cast<std::size_t>(tile.piece->quality)) += tile.area.area();
+    Tiles added;
+    std::map<Pixel, Region> lifts;
+    for (Tile& tile : tiles) {
+        if (tile.tint.is_none()) {
+            continue;
+        }
+        const auto [lift, gain] = std::exchange(tile.tint, {});
+        if (!tile.piece) {
+            tile.color = nearest_pixel(channels_of(tile.color) * gain + lift);
+            continue;
+        }
+        tile.color = grey(gain);
+        if (grey(gain - 1) != opaque_black) {
+            added.push_back(tile);
+            added.back().pass = Pass::added;
+            added.back().color = grey(gain - 1);
+        }
+        if (nearest_pixel(lift) != opaque_black) {
+            lifts[nearest_pixel(lift)].push_back(tile.area);
         }
     }
-    const auto [exact, fewer_colors, scaled] = areas;
-    if (scaled > fewer_colors) {
-        return Quality::scaled;
+    for (const auto& [color, region] : lifts) {
+        for (const Rect& area : joined(region)) {
+            added.push_back({.area = area, .pass = Pass::added, .piece = dot, .zoom = 0, .color = color});
+        }
     }
-    return fewer_colors > 0 ? Quality::fewer_colors : Quality::exact;
+    tiles.insert(tiles.end(), added.begin(), added.end());
+    return tiles;
 }
 
-TileSet Mosaic::view(Point position, const Region& region) const
+Sampling sampling_of(const Tile& tile)
 {
-    TileSet set;
-    set.tiles.reserve(tiles.size());
-    for (const Tile& tile : tiles) {
-        const Rect area = tile.area.moved(position.x, position.y);
-        Rect seen;
-        for (const Rect& rect : region) {
-            seen = seen.hull(area.intersection(rect));
-        }
-        if (!seen.empty()) {
-            set.tiles.push_back(seen == area ? tile.moved(position) : tile.moved(position).clipped(seen));
-        }
+    if (tile.zoom == 0) {
+        return {{.step = 0}, {.step = 0}};
     }
-    if (area_of(opaque) == size.width * size.height) {
-        set.solid = region;
-    }
-    return set;
-}
-
-Patch Patch::part(const Rect& area) const
-{
-    const auto rows_of = [&](const auto& plane) {
-        std::remove_cvref_t<decltype(plane)> rows(plane.empty() ? 0 : area.area());
-        for (int y = 0; y < area.height && !plane.empty(); ++y) {
-            std::copy_n(&plane[(area.y + y) * size.width + area.x], area.width, &rows[y * area.width]);
-        }
-        return rows;
+    const Size stored = tile.piece->size;
+    const Position start{(static_cast<float>(tile.area.x) - tile.origin.x) / tile.zoom,
+                         (static_cast<float>(tile.area.y) - tile.origin.y) / tile.zoom};
+    const auto is_between = [](float place) {
+        return std::abs(place - static_cast<float>(nearest_whole(place))) > 0.5F / vertex_parts;
     };
-    return {area.size(), rows_of(colors), rows_of(alphas)};
-}
-
-Patch paint(const TileSet& set, const Rect& area)
-{
-    Patch patch{area.size(), std::vector<Color>(area.area()), Bytes(set.solid.empty() ? area.area() : 0)};
-    Tiles parts = within(set.tiles, {area});
-    std::ranges::partition(parts, [](const Tile& tile) { return tile.pass == Pass::fill; });
-    for (const Tile& tile : parts) {
-        paint_tile(tile.moved({-area.x, -area.y}), patch);
+    const Size spare{stored.width - tile.area.width, stored.height - tile.area.height};
+    // With no margin the filter would have to stretch the piece, which shows more than half a pixel's shift.
+    if (tile.zoom == 1 && spare.width >= 0 && spare.height >= 0 &&
+        !(tile.piece->has_margin && (is_between(start.x) || is_between(start.y)))) {
+        return {{std::clamp(nearest_whole(start.x), 0, spare.width)},
+                {std::clamp(nearest_whole(start.y), 0, spare.height)}};
     }
-    return patch;
+    return {filtered_axis(start.x, tile.zoom, tile.area.width, stored.width),
+            filtered_axis(start.y, tile.zoom, tile.area.height, stored.height), true};
 }
 
 } // namespace eve

@@ -1,23 +1,16 @@
-// The display list that draws tiles, and what it takes of the chip.
+// The frame that draws tiles.
 #pragma once
 
 #include "daemon/chip/chip_info.hpp"
 #include "daemon/tiles/tile.hpp"
 
-#include <functional>
-
 namespace eve {
 
-// Where a piece or palette is in RAM_G.
-using AddressOf = std::function<std::uint32_t(PieceKey)>;
-
-// Appends the words. They leave the graphics context and the tags as they were, and use bitmap handle 0.
-void write_tiles(const TileSet& set, const Model& model, const AddressOf& address_of,
-                 std::vector<std::uint32_t>& words);
-std::uint32_t list_words_of(const TileSet& set, const Model& model);
-// For each scan line, in sixteenths of a clock.
-std::vector<std::uint32_t> fill_ticks_of(const TileSet& set, const ChipInfo& chip);
-// FT80x's RAM_PAL, if the tiles read it.
-Bytes screen_palette_of(const Tiles& tiles);
+// The tiles are on the screen, and have no tints. `solid` is empty, or an area that they hide whole. The frame's words
+// leave the tags as they were, and use bitmap handle 0.
+Frame frame_of(const Tiles& tiles, const Rect& solid, const ChipInfo& chip);
+// FT80x fills 4 pixels a clock, and 1 through a palette; later chips are taken to fill 16 and 8. A filter takes four
+// times as long.
+std::uint32_t ticks_per_pixel(bool has_palette, bool is_filtered, const ChipInfo& chip);
 
 } // namespace eve

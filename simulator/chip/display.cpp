@@ -204,8 +204,27 @@ void Display::request_swap()
     register_written(Reg::dlswap);
 }
 
+std::vector<Bytes> Display::cut_film(bool goes_on)
+{
+    film_picture();
+    return std::exchange(film_, goes_on ? std::optional(std::vector<Bytes>()) : std::nullopt)
+        .value_or(std::vector<Bytes>());
+}
+
+void Display::film_picture()
+{
+    constexpr std::size_t most_pictures = 200;
+    if (film_ && scanning() && film_->size() < most_pictures) {
+        if (Bytes rgb = output().rgb(); film_->empty() || film_->back() != rgb) {
+            film_->push_back(std::move(rgb));
+        }
+    }
+}
+
 void Display::swap()
 {
+    // What was written over the last list's memory shows only now.
+    film_picture();
     const auto built = core_.memory.load<decltype(shown_)>(core_.model.ram_dl());
     core_.memory.store(core_.model.ram_dl(), bytes_of(shown_));
     shown_ = built;
@@ -217,6 +236,7 @@ void Display::swap()
     core_.set(Reg::dlswap, 0);
     core_.raise(irq::swap);
     check_list();
+    film_picture();
 }
 
 void Display::flip_in_shown_list(std::size_t index, std::uint32_t mask)

@@ -45,6 +45,8 @@ public:
     // As rendered, and as the panel gets it.
     const Picture& picture();
     const Picture& output();
+    // Gives the RGB of each different picture since the film began, and begins another if `goes_on`.
+    std::vector<Bytes> cut_film(bool goes_on);
     std::uint8_t tag_at(Point point);
     std::vector<std::uint32_t> line_costs();
 
@@ -53,6 +55,7 @@ private:
     void retime();
     void check_timing();
     void swap();
+    void film_picture();
     void check_list();
     void check_line_time(const Scene& scene);
     void snapshot_line();
@@ -68,6 +71,7 @@ private:
     Handles handles_;
     bool has_list_ = false;
     std::uint64_t swaps_ = 0;
+    std::optional<std::vector<Bytes>> film_;
     int filtered_width_ = 0;
 
     Time period_{};

@@ -217,6 +217,11 @@ Json answer(Chip& chip, HostPort& port, const Json& request, Bytes& payload)
         payload = picture.rgb();
         return {{"width", picture.size.x}, {"height", picture.size.y}};
     }
+    if (verb == "film") {
+        const std::vector<Bytes> film = engines.display.cut_film(request.value("on", false));
+        std::ranges::for_each(film, [&](const Bytes& picture) { append(payload, picture); });
+        return {{"pictures", film.size()}};
+    }
     if (verb == "memory") {
         const auto address = number<std::uint32_t>(request, "address", 0, address_space);
         append(payload, engines.peek(address, number<std::uint32_t>(request, "size", 0, address_space - address)));
@@ -233,7 +238,7 @@ Json answer(Chip& chip, HostPort& port, const Json& request, Bytes& payload)
     } else if (verb != "frame") {
         throw std::invalid_argument(
             fmt::format("\"do\": \"{}\" is none of state, counters, breaches, register, memory, "
-                        "list, frame, touch, release, gpio, gpio_trace and inject",
+                        "list, frame, film, touch, release, gpio, gpio_trace and inject",
                         verb));
     }
     return Json::object();

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy
 from PIL import Image, ImageOps
 
+from bench.meters import processor_seconds
 from support.interfaces import WORKS, Interface
-from support.pixels import Canvas, in_565, packed, psnr, text_page
-from support.rig import PACED, PANELS, Rig
+from support.pixels import Canvas, packed, psnr, text_page, wrong_pixels
+from support.rig import PANELS, Rig, paced
 from support.wire import COMMIT
 
 PHOTOGRAPHS = Path("/usr/share/backgrounds/mate")
@@ -25,10 +26,6 @@ def started(size, arguments):
     with tempfile.TemporaryDirectory(prefix="eved-") as directory, Rig(Path(directory), PANELS[size], arguments) as rig:
         rig.start({"bus.speed_hz": "30MHz"})
         yield rig
-
-
-def processor_seconds(pid):
-    return sum(int(task.read_text().split()[0]) for task in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e9
 
 
 def anonymous_bytes(pid):
@@ -66,7 +63,7 @@ def play(rig, work, seed):
     seconds, busy = time.monotonic() - start - pause * count, processor_seconds(rig.eved.pid) - busy
     held = (anonymous_bytes(rig.eved.pid) - unused) / canvas.rows.size
     time.sleep(1)
-    exact = (in_565(rig.pixels()) == in_565(pictures[-1])).all(axis=2).mean()
+    exact = 1 - wrong_pixels(rig.pixels(), pictures[-1]).mean()
     print(f"  {work:9}{(rig.sim.counters()['bytes'] - spent) / count / 1000:6.1f} KB {count / seconds:5.1f} frames/s "
           f"{1000 * busy / count:5.1f} ms of processor {held:4.1f} buffers of memory {exact:8.2%} exact after 1 s",
           flush=True)
@@ -89,7 +86,7 @@ def main(seed="1", sizes=",".join(PANELS), *works):
     for size in sizes.split(","):
         print(size)
         for work in works or [*WORKS, *FULL_SCREEN_WORKS, "photographs"]:
-            with started(size, PACED) as rig:
+            with started(size, paced()) as rig:
                 if work == "photographs":
                     photographs(rig)
                 else:

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from support.qt import qt_example
-from support.rig import BT817, EVECTL, EXAMPLES, FT813, PACED, Rig
+from support.rig import BT817, EVECTL, EXAMPLES, FT813, Rig, paced
 from support.waiting import wait_until
 
 PHOTO = "/usr/share/backgrounds/mate/nature/Garden.jpg"
@@ -64,7 +64,7 @@ def run_bench(rig, *arguments):
 
 def measure(board, works):
     with tempfile.TemporaryDirectory(prefix="eved-") as directory, \
-            Rig(Path(directory), board, PACED) as rig:
+            Rig(Path(directory), board, paced()) as rig:
         rig.start({"bus.speed_hz": "30MHz"})
         examples = [rig.spawn(EXAMPLES / name) for name in ("kiosk", "statusbar", "alert")]
         wait_until(lambda: len(rig.status()["layers"]) == 3, "the examples")

@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy
 
 from support.kiosk import family_of
-from support.pixels import in_565
-from support.rig import BT817, PACED, Board, Rig
+from support.pixels import is_exact
+from support.rig import BT817, Board, Rig, paced
 from support.waiting import wait_until
 from support.wayland import CHROMIUM, OFFLINE, User
 
@@ -66,7 +66,7 @@ def scroll(rig, given):
         stopped = time.monotonic()
         time.sleep(0.15)
         rig.sim.release()
-        while not (exact := (in_565(rig.pixels()) == in_565(given)).all()) and time.monotonic() < stopped + 3:
+        while not (exact := is_exact(rig.pixels(), given)) and time.monotonic() < stopped + 3:
             time.sleep(0.05)
         settling.append(time.monotonic() - stopped if exact else float("inf"))
         time.sleep(0.3)
@@ -122,7 +122,7 @@ def idle(user):
 def measure(name, board):
     with tempfile.TemporaryDirectory(prefix="eved-") as directory:
         (folder := Path(directory, "rig")).mkdir()
-        with Rig(folder, board, PACED) as rig:
+        with Rig(folder, board, paced()) as rig:
             rig.start({"bus.speed_hz": "30MHz"})
             user = User(rig)
             evectl = user.start("--", *CHROMIUM, user.write("page.html", long_page()), stderr=subprocess.DEVNULL)

@@ -68,6 +68,7 @@ def test_a_preset_turns_the_amplifier_on_and_keeps_the_motor_still(start, preset
     rig = start(Board("bt817", preset))
     assert pins(rig) == (0b1100, 0b0100 | motor_at_rest)
     assert "the amplifier" in rig.evectl("gpio", 2, "low").stderr
+    rig.evectl("gpio", 2, "high").check_returncode()
     rig.evectl("gpio", 3, "input").check_returncode()
     wait_until(lambda: pins(rig)[0] == 0b0100, "the pin to be let go")
     rig.set_power("off")

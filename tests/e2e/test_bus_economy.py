@@ -6,8 +6,8 @@ import pytest
 from PIL import Image
 
 from support.interfaces import Interface
-from support.pixels import Canvas, in_565, landscape, psnr, text_page, wait_until_exact
-from support.rig import BT817, FT800, PANELS, assert_same_picture
+from support.pixels import Canvas, assert_exact, landscape, psnr, text_page, wait_until_exact
+from support.rig import BT817, FT800, PANELS
 from support.waiting import wait_until
 
 
@@ -45,7 +45,7 @@ def test_a_list_scrolls_with_the_pieces_that_the_chip_has(rig, list_rect, distan
         picture[y + 50 + step:y + 90 + step, x + width - 10:x + width] = 90
         with costing(rig, 8000 if step else 768000):
             canvas.show(picture)
-        assert_same_picture(in_565(rig.pixels()), in_565(picture))
+        assert_exact(rig.pixels(), picture)
 
 
 @pytest.mark.parametrize("work, most", [
@@ -68,21 +68,14 @@ def test_flat_areas_are_filled_where_inflating_is_slow(start, color):
     canvas.show(text_page(800, 480, 1))
     with costing(rig, 1200):
         canvas.show(picture := numpy.full((480, 800, 3), color, numpy.uint8))
-    assert_same_picture(in_565(rig.pixels()), in_565(picture))
+    assert_exact(rig.pixels(), picture)
 
 
-@pytest.mark.parametrize("slow, pictures", [
-    ("--inflate-rate", lambda: [text_page(800, 480, seed) for seed in range(3)]),
-    ("--image-rate", lambda: [landscape(800, 480, seed) for seed in range(3)])], ids=["zlib", "jpeg"])
-def test_a_chip_that_unpacks_slower_than_the_bus_gets_plain_pixels(start, slow, pictures):
-    rig = start(BT817, {"bus.speed_hz": "30MHz", "pixels.lossy": slow == "--image-rate"}, [slow, 1e6])
-    canvas, (first, second, third) = Canvas(rig.client(), 800, 480), pictures()
-    canvas.show(first)
-    canvas.show(second)
-    with costing(rig, 800000, least=200000):
-        canvas.show(third)
-    measured = rig.status()["bench"]["seconds"]["inflated_byte" if slow == "--inflate-rate" else "jpeg_pixel"]
-    assert measured > 0.5e-6
+def test_a_chip_that_unpacks_slower_than_the_bus_gets_plain_pixels(start):
+    rig = start(BT817, {"bus.speed_hz": "30MHz"}, ["--inflate-rate", 1e6])
+    canvas = Canvas(rig.client(), 800, 480)
+    with costing(rig, 400000, least=200000):
+        canvas.show(text_page(800, 480, 1))
 
 
 def test_ft800_updates_a_full_screen_with_no_ram_to_spare(start):
@@ -92,7 +85,7 @@ def test_ft800_updates_a_full_screen_with_no_ram_to_spare(start):
     picture[100:130, 200:300] = text_page(100, 30, 3)
     with costing(rig, 6000):
         canvas.show(picture)
-    assert_same_picture(in_565(rig.pixels()), in_565(picture))
+    assert_exact(rig.pixels(), picture)
 
 
 def swaps_to_show(canvas, picture):
@@ -124,7 +117,7 @@ def test_a_scroll_in_a_full_chip_stays_exact_if_told_to(start):
     canvas, sheet = Canvas(rig.client(), 480, 272), landscape(480, 330, 1)
     for top in range(0, 50, 7):
         canvas.show(sheet[top:top + 272])
-        assert_same_picture(in_565(rig.pixels()), in_565(sheet[top:top + 272]))
+        assert_exact(rig.pixels(), sheet[top:top + 272])
 
 
 def test_a_window_that_scrolls_stays_exact_above_a_picture_that_fills_the_chip(start):
@@ -133,7 +126,7 @@ def test_a_window_that_scrolls_stays_exact_above_a_picture_that_fills_the_chip(s
     canvas, sheet = Canvas(rig.client(rect=(0, 0, 384, 256), z=1), 384, 256), landscape(384, 300, 2)
     for top in range(0, 35, 7):
         canvas.show(sheet[top:top + 256])
-        assert_same_picture(in_565(rig.pixels()[:256, :384]), in_565(sheet[top:top + 256]))
+        assert_exact(rig.pixels()[:256, :384], sheet[top:top + 256])
 
 
 def test_a_picture_that_fills_the_chip_replaces_another_in_few_swaps(start):

@@ -11,9 +11,9 @@ from PIL import Image, ImageOps
 
 from support.docs import examples_in
 from support.paths import same_architecture
-from support.pixels import in_565, landscape, packed, psnr, static, text_page
+from support.pixels import assert_exact, is_exact, landscape, packed, psnr, static, text_page
 from support.qt import qt_example
-from support.rig import BLACK, BLUE, EVECTL, GREEN, RED, assert_same_picture
+from support.rig import BLACK, BLUE, EVECTL, GREEN, RED
 from support.waiting import wait_until
 
 
@@ -25,7 +25,7 @@ def start_evectl(rig, *arguments, **options):
 
 def wait_for_picture(rig, picture, x=0, y=0):
     height, width = picture.shape[:2]
-    wait_until(lambda: rig.sim.frame() and (in_565(rig.pixels()[y:y + height, x:x + width]) == in_565(picture)).all(),
+    wait_until(lambda: rig.sim.frame() and is_exact(rig.pixels()[y:y + height, x:x + width], picture),
                "the picture")
 
 
@@ -41,7 +41,7 @@ def test_a_raw_file_is_followed_through_rewrites_and_a_restart_of_eved(rig, form
     file = rig.directory / "screen.raw"
     file.write_bytes(packed(first := text_page(301, 200, 1), format).tobytes())
     start_evectl(rig, "mirror", file, "--size", "301x200", "--format", format, "--rect", "301x200+40+30")
-    assert_same_picture(in_565(rig.pixels()[30:230, 40:341]), in_565(first))
+    assert_exact(rig.pixels()[30:230, 40:341], first)
     file.unlink()
     rig.wait_for_touch_poll()
     file.write_bytes(packed(second := text_page(301, 200, 2), format).tobytes())
@@ -61,7 +61,7 @@ def test_a_larger_source_is_cut_or_stretched(rig):
     assert "only 800x480 shows; --stretch" in cut.stderr.readline()
     wait_for_picture(rig, picture[:480, :800])
     start_evectl(rig, *arguments, "--stretch", "--z", 1)
-    assert_same_picture(in_565(rig.pixels()[4::8, 4::8]), in_565(picture[::16, ::16]))
+    assert_exact(rig.pixels()[4::8, 4::8], picture[::16, ::16])
 
 
 @pytest.mark.parametrize("arguments, cause", [
@@ -289,7 +289,7 @@ def test_show_explains_a_bad_file(rig, name, keep, cause):
 
 def test_bench_counts_what_the_simulator_counts(rig):
     before = rig.sim.counters()["bytes"]
-    row = rig.evectl("bench", "upload").stdout.splitlines()[-1]
+    row, = (line for line in rig.evectl("bench", "upload").stdout.splitlines() if " KB, " in line)
     kilobytes = float(row.split(" KB, ")[0].split()[-1])
     assert 700 < kilobytes < 714 and kilobytes == pytest.approx((rig.sim.counters()["bytes"] - before) / 5000, rel=0.01)
     assert "1225.0 KB, 175000 calls" in row

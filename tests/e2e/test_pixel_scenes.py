@@ -7,7 +7,8 @@ import pytest
 from PIL import Image
 
 from support.interfaces import Interface
-from support.pixels import Canvas, in_565, landscape, psnr, random_edit, static, text_page
+from support.pixels import (Canvas, assert_exact, every_frame, is_exact, landscape, levels_around, psnr, random_edit,
+                            static, text_page)
 from support.rig import BLUE, BT815, BT817, FT800, FT813, GREEN, PANELS, RED
 from support.scenes import noise_frame
 from support.vendor import VendorRig
@@ -27,21 +28,21 @@ def show_image(rig, image, x, y, **settings):
 
 
 def composed(size, layers):
-    """Of (x, y, picture) from the bottom up, and where a translucent pixel has been blended."""
-    screen, blended = numpy.zeros((size[1], size[0], 3)), numpy.zeros((size[1], size[0]), int)
+    """Of (x, y, picture) from the bottom up: with all rounded down and up, and where a translucent pixel is blended."""
+    screens, blended = numpy.zeros((2, size[1], size[0], 3)), numpy.zeros((size[1], size[0]), int)
     for x, y, picture in layers:
         picture = numpy.asarray(picture)[max(-y, 0):max(size[1] - y, 0), max(-x, 0):max(size[0] - x, 0)]
         area = numpy.s_[max(y, 0):max(y, 0) + picture.shape[0], max(x, 0):max(x, 0) + picture.shape[1]]
-        colors = in_565(picture) | in_565(picture) >> numpy.array([5, 6, 5], numpy.uint8)
         alpha = picture[..., 3:] / 255 if picture.shape[2] == 4 else numpy.ones((*picture.shape[:2], 1))
-        screen[area] += (colors - screen[area]) * alpha
+        for screen, colors in zip(screens, levels_around(picture)):
+            screen[area] += (colors - screen[area]) * alpha
         blended[area] = numpy.where(alpha[..., 0] == 1, 0, blended[area] + (alpha[..., 0] > 0))
-    return screen, blended
+    return *screens, blended
 
 
 def wait_for_composition(rig, size, layers, quarter_turns=0):
     """Exact, but for the rounding of each blend, and of the way from 5 or 6 bits to 8 in the vendor's emulator."""
-    wanted, blended = composed(size, layers)
+    lowest, highest, blended = composed(size, layers)
     tolerance = 2 * blended + (1.5 if isinstance(rig, VendorRig) else 0.5)
     wrong = []
 
@@ -49,7 +50,8 @@ def wait_for_composition(rig, size, layers, quarter_turns=0):
         seen = rig.sim.frame()
         if seen is None:
             return False
-        wrong[:] = numpy.argwhere(abs(numpy.rot90(seen, quarter_turns) - wanted).max(axis=2) > tolerance)[:3]
+        seen = numpy.rot90(seen, quarter_turns)
+        wrong[:] = numpy.argwhere(numpy.maximum(lowest - seen, seen - highest).max(axis=2) > tolerance)[:3]
         return not wrong
 
     try:
@@ -108,7 +110,7 @@ def test_what_is_covered_costs_the_chip_nothing(rig):
     assert rig.sim.counters()["bytes"] - before < 20000
     cover.close()
     wait_until(lambda: (rig.pixels()[:400, :400] == drawn).all() and
-               (in_565(rig.pixels()[:, 400:]) == in_565(below[:, 400:])).all(), "the layers beneath")
+               is_exact(rig.pixels()[:, 400:], below[:, 400:]), "the layers beneath")
 
 
 @pytest.mark.parametrize("board, side", [(FT800, 200), (FT813, 700)], ids=str)
@@ -137,7 +139,7 @@ def test_a_photograph_that_cannot_fit_rests_at_35_db_beside_sharp_text(start, re
     picture[:64, :320] = text_page(320, 64, 1)
     assert Canvas(client, *screen).show(picture)
     assert psnr(rig.pixels(), picture) >= 35
-    assert psnr(in_565(rig.pixels()[:64, :320]), in_565(picture[:64, :320])) >= 45
+    assert_exact(rig.pixels()[:64, :320], picture[:64, :320])
     assert "1280x800 pixels do not fit the BT817" in rig.log()
     assert reduce == "colors" or client.status()["layers"][0]["content"] == "scaled pixels"
 
@@ -153,10 +155,10 @@ def test_there_is_no_black_between_two_pictures(start, size, new_layer):
     canvas.show(first)
     if new_layer:
         canvas = Canvas(client := rig.client(), *screen)
-    canvas.commit(second)
-    while psnr(seen := rig.pixels(), second) < 25:
-        assert seen.min() > 30
-    assert client.wait_shown()
+    with every_frame(rig) as frames:
+        assert canvas.show(second)
+    assert len(frames) >= 2 and min(frame.min() for frame in frames) > 30
+    assert psnr(frames[-1], second) > 25
 
 
 class RandomLayer:
@@ -215,3 +217,15 @@ def test_pixels_over_commands_over_pixels(rig):
     middle.show(middle.frame().box(0, 0, 100, 200, GREEN))
     show_image(rig, Image.new("RGB", (20, 20), RED), 150, 150, z=2)
     assert [rig.pixel(x, 160) for x in (50, 120, 160, 250)] == [BLUE, GREEN, RED, BLUE]
+
+
+@pytest.mark.parametrize("format, visibility", [("xrgb8888", "visible"), ("argb8888", "suspended")])
+def test_a_picture_that_is_left_no_memory_is_drawn_in_flat_colours_or_said_to_be_away(rig, format, visibility):
+    page, greedy = rig.client("page", rect=(0, 0, 400, 250)), rig.client("greedy", rect=(440, 0, 20, 20), z=2)
+    Canvas(page, 400, 250, format).show(128 + landscape(400, 250, 1) // 2)
+    frame = greedy.frame().CMD_MEMSET(0, 200, 1 << 20).BEGIN("BITMAPS").BITMAP_LAYOUT("L8", 256, 256)
+    for address in range(0, 1 << 20, 1 << 16):
+        frame.BITMAP_SOURCE(address).BITMAP_SIZE(0, 1, 1, 0, 0).VERTEX2II(0, 0, 0, 0)
+    assert greedy.show(frame)
+    wait_until(lambda: page.status()["layers"][1]["visibility"] == visibility
+               and (rig.pixels()[:250, :400].mean() > 64) == (visibility == "visible"), "screen and status to agree")

@@ -7,8 +7,10 @@ from itertools import islice
 
 import numpy
 import pytest
+from PIL import Image
 
-from support.pixels import Canvas, in_565, memfd, psnr, random_edit, static, text_page, wait_until_exact, zooming
+from support.pixels import (Canvas, assert_exact, every_frame, is_exact, landscape, memfd, psnr, random_edit, static,
+                            text_page, wait_until_exact, zooming)
 from support.rig import BLUE, BT815, BT817, FT800, FT813, GREEN, RED, assert_same_picture
 from support.scenes import noise_frame
 from support.waiting import wait_until
@@ -20,7 +22,7 @@ SLOW_CHIP = ["--copy-rate", 40e6, "--inflate-rate", 8e6, "--image-rate", 6e6]
 
 def assert_shows(rig, picture, x=0, y=0):
     height, width = picture.shape[:2]
-    assert_same_picture(in_565(rig.pixels()[y:y + height, x:x + width]), in_565(picture))
+    assert_exact(rig.pixels()[y:y + height, x:x + width], picture)
 
 
 @pytest.mark.parametrize("format", ["rgb565", "xrgb8888"])
@@ -70,7 +72,7 @@ def test_fills_copies_and_zlib_streams_suit_the_firmware(start_on_both, board):
 
 @pytest.mark.parametrize("board", [FT813, BT815], ids=str)
 @pytest.mark.parametrize("window", [(0, 0, 800, 480), (102, 35, 570, 401), (51, 10, 301, 199)], ids=str)
-def test_motion_goes_as_jpeg_and_ends_exact(start_on_both, board, window):
+def test_a_video_is_near_while_it_plays_and_ends_exact(start_on_both, board, window):
     rig = start_on_both(board)
     x, y, width, height = window
     canvas, picture, film = Canvas(rig.client(), 800, 480), text_page(800, 480, 1), zooming(width, height)
@@ -80,11 +82,11 @@ def test_motion_goes_as_jpeg_and_ends_exact(start_on_both, board, window):
             picture[y:y + height, x:x + width] = frame
             canvas.show(picture)
         seen = rig.pixels()
-        return psnr(in_565(seen), in_565(picture)) < 45 and (seen,)
+        return not is_exact(seen, picture) and (seen,)
 
     seen, = wait_until(blurred_frame, "a lossy frame")
     assert psnr(seen[y:y + height, x:x + width], picture[y:y + height, x:x + width]) >= 32
-    assert_same_picture(in_565(seen[:, :max(x - 2, 0)]), in_565(picture[:, :max(x - 2, 0)]))
+    assert_exact(seen[:, :max(x - 2, 0)], picture[:, :max(x - 2, 0)])
     wait_until_exact(rig, picture)
 
 
@@ -97,7 +99,7 @@ def test_a_still_part_sharpens_while_another_never_rests(rig):
         picture[:8, :8] = 255 - picture[:8, :8]
         for _ in range(50):
             canvas.commit(picture, (0, 0, 8, 8))
-        return (in_565(rig.pixels()[8:]) == in_565(picture[8:])).all()
+        return is_exact(rig.pixels()[8:], picture[8:])
 
     wait_until(tick, "the exact pixels")
 
@@ -115,16 +117,15 @@ def test_lossy_frames_can_be_turned_off(start):
     ids=["sidebar", "scattered", "most of the room"])
 def test_nothing_tears_while_the_changed_part_has_room(start, changes):
     rig = start(settings=LOSSLESS, sim_arguments=["--bus-clock", 20e6])
-    canvas, before = Canvas(client := rig.client(), 800, 480), text_page(800, 480, 1)
+    canvas, before = Canvas(rig.client(), 800, 480), text_page(800, 480, 1)
     canvas.show(before)
     for seed in range(3):
         after = before.copy()
         for x, y, width, height in changes:
             after[y:y + height, x:x + width] = static(width, height, seed)
-        canvas.commit(after)
-        while not ((seen := in_565(rig.pixels())) == in_565(after)).all():
-            assert_same_picture(seen, in_565(before))
-        client.wait_shown()
+        with every_frame(rig) as frames:
+            canvas.show(after)
+        assert len(frames) == 2 and is_exact(frames[0], before) and is_exact(frames[1], after)
         before = after
 
 
@@ -181,7 +182,8 @@ def test_a_layer_changes_between_pixels_and_commands_and_moves(rig):
     assert client.next_touch("down")[2:5] == (30, 10, 0)
 
 
-def test_a_bitmap_gets_the_room_that_patches_held_without_a_blank_screen(rig):
+def test_a_bitmap_gets_the_room_that_patches_held_without_a_blank_screen(start):
+    rig = start(settings=LOSSLESS)
     canvas, picture = Canvas(desktop := rig.client(), 800, 480), text_page(800, 480, 1)
     canvas.show(picture)
     alert = rig.client(rect=(0, 0, 500, 400), z=1)
@@ -251,3 +253,33 @@ def test_bad_commits_are_refused_and_stray_descriptors_are_closed(rig):
         client.request(COMMIT, bytes(17), [fd] * 200)
     os.close(fd)
     wait_until(lambda: len(os.listdir(f"/proc/{rig.eved.pid}/fd")) <= before, "the descriptors to be closed")
+
+
+def test_a_memory_command_with_no_swap_leaves_the_pixels_up(rig):
+    client, picture = rig.client(), static(100, 100, 1)
+    client.show(client.frame().fill(RED).BITMAP_LAYOUT("L8", 8, 8).BITMAP_SIZE(0, 0, 0, 8, 8).BEGIN("BITMAPS")
+                .VERTEX2II(0, 0, 0, 0))
+    Canvas(client, 100, 100).show(picture)
+    client.submit(client.batch().CMD_MEMSET(0, 7, 64))
+    client.configure(z=1).wait_shown()
+    assert_shows(rig, picture)
+
+
+@pytest.mark.parametrize("board", [FT813, BT815], ids=str)
+@pytest.mark.parametrize("motion", ["slide", "zoom", "dim"])
+def test_pieces_that_are_filtered_or_tinted_look_as_the_encoder_thinks(start_on_both, board, motion):
+    rig = start_on_both(board, {}, ["--speeds", "slow", "--pace"])
+    scene, canvas = Image.fromarray(landscape(900, 540, 1)), Canvas(rig.client(), 800, 480)
+
+    def picture_at(step):
+        inset, left = (step * 0.4, 0) if motion == "zoom" else (0, step * 1.3 if motion == "slide" else 0)
+        box = left + inset, 0.6 * inset, left + 800 - inset, 480 - 0.6 * inset
+        return (numpy.asarray(scene.resize((800, 480), Image.BICUBIC, box))
+                * (1 - step * 0.02 if motion == "dim" else 1)).astype(numpy.uint8)
+    pictures = [picture_at(step) for step in range(12)]
+    canvas.show(pictures[0])
+    wait_until_exact(rig, pictures[0])
+    for picture in pictures[1:]:
+        canvas.show(picture)
+    assert psnr(rig.pixels(), pictures[-1]) >= 30
+    wait_until_exact(rig, pictures[-1])

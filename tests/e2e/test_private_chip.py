@@ -5,7 +5,7 @@ import zlib
 import numpy
 import pytest
 
-from support.rig import BLACK, BLUE, BT815, BT817, FT800, FT813, GREEN, RED, WHITE, YELLOW, assert_same_picture, picture
+from support.rig import BLACK, BLUE, BT815, BT817, FT800, FT813, GREEN, RED, WHITE, assert_same_picture, picture
 from support.scenes import GLYPHS, extended_font, grey, noise
 from support.waiting import wait_until
 from support.wire import Refused
@@ -165,24 +165,6 @@ def test_a_sketch_records_its_own_layers_touches(rig, pixel_format):
     inked = numpy.argwhere(rig.pixels().any(axis=2))
     assert (rig.pixels()[150, 120:161] == WHITE).all()
     assert (inked.min(axis=0) >= (149, 119)).all() and (inked.max(axis=0) <= (151, 161)).all()
-
-
-def test_scan_line_time_goes_to_the_higher_layer(start):
-    rig = start(FT800)
-
-    def overdrawn(client, times, color):
-        frame = client.frame()
-        for _ in range(times):
-            frame.fill(color)
-        return frame
-
-    lower, apart = rig.client(rect=(0, 0, 480, 100)), rig.client(rect=(0, 150, 480, 100))
-    upper = rig.client(rect=(0, 90, 480, 20), z=1)
-    assert lower.show(overdrawn(lower, 12, RED)) and apart.show(overdrawn(apart, 12, BLUE))
-    assert upper.show(overdrawn(upper, 20, GREEN))
-    assert [layer["visibility"] for layer in upper.status()["layers"]] == ["visible", "visible", "suspended"]
-    assert upper.show(overdrawn(upper, 30, YELLOW)) and rig.pixel(0, 100) == YELLOW
-    assert all(breach.startswith("line-time") for breach in rig.sim.breaches(clear=True))
 
 
 def test_work_and_results_are_limited(rig):

@@ -8,13 +8,12 @@ import struct
 from pathlib import Path
 from random import Random
 
-import numpy
 
 from support import wire
 from support.flash import blob, flash_file
 from support.logind import Logind
 from support.paths import SANITIZED
-from support.pixels import Canvas, in_565, random_edit, text_page
+from support.pixels import Canvas, is_exact, random_edit, text_page
 from support.rig import BT817, picture
 from support.scenes import noise_frame
 from support.sound import ADPCM, FIRST, LAST, LOOP, PCM8, play_effect, send_samples
@@ -58,9 +57,9 @@ class Soak:
             self.clients[n].submit(frame.end())
 
     def settle(self):
-        whole = in_565(picture((800, 480), *((*place, pixels) for place, pixels in zip(PLACES, self.pictures))))
-        wait_until(lambda: self.rig.sim.state()["backlight"] == 1 and numpy.array_equal(
-            in_565(self.rig.sim.frame() or whole[:1]), whole), "the right picture")
+        whole = picture((800, 480), *((*place, pixels) for place, pixels in zip(PLACES, self.pictures)))
+        wait_until(lambda: self.rig.sim.state()["backlight"] == 1 and is_exact(self.rig.sim.frame(), whole),
+                   "the right picture")
 
     def anybody(self):
         return self.random.choice(self.clients)

@@ -1,4 +1,5 @@
 """Memory and threads are bounded, and nothing stops the main loop."""
+import contextlib
 import fcntl
 import os
 import resource
@@ -16,9 +17,9 @@ import pytest
 from support import wire
 from support.flash import blob, flash_file
 from support.paths import EMULATED, ROOT, SANITIZED, same_architecture
-from support.pixels import Canvas, static
+from support.pixels import Canvas, landscape, static, text_page
 from support.python_package import eved
-from support.rig import BLUE, BT817, EVECTL, EXAMPLES, GREEN, RED
+from support.rig import BLUE, BT817, EVECTL, EXAMPLES, GREEN, PANELS, RED
 from support.sound import ADPCM, FIRST, LAST, LOOP, play_effect, send_samples
 from support.waiting import wait_until
 from support.wire import Refused
@@ -284,3 +285,21 @@ def test_the_highest_sample_rate_follows_a_reload(start, directory):
         assert layer.display.max_sample_rate < 48000
     with pytest.raises(Refused, match="this bus carries"):
         send_samples(stays, bytes(8))
+
+
+@pytest.mark.skipif(bool(SANITIZED or EMULATED), reason="the sanitizers and qemu-user die of the limit themselves")
+@pytest.mark.parametrize("spare", [1_000_000, 3_000_000])
+def test_a_host_out_of_memory_costs_no_more_than_the_client_its_picture(start, spare):
+    rig = start(PANELS["1280x800"])
+    clock, slides = rig.client("clock", rect=(0, 0, 50, 50), z=1), rig.client("slides")
+    clock.show(clock.frame().fill(RED))
+    canvas = Canvas(slides, 1280, 800)
+    canvas.show(text_page(1280, 800, 1))
+    soft, hard = resource.prlimit(rig.eved.pid, resource.RLIMIT_DATA)
+    resource.prlimit(rig.eved.pid, resource.RLIMIT_DATA, (1024 * status_field(rig.eved.pid, "VmData") + spare, hard))
+    with contextlib.suppress(Refused, EOFError, ConnectionError):
+        for seed in range(3):
+            canvas.show(landscape(1280, 800, seed))
+    resource.prlimit(rig.eved.pid, resource.RLIMIT_DATA, (soft, hard))
+    clock.show(clock.frame().fill(BLUE))
+    rig.wait_for_pixel(1, 1, BLUE)

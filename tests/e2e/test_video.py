@@ -20,7 +20,8 @@ from support.waiting import wait_until
 
 @pytest.mark.parametrize("board", [FT800, FT813, BT815], ids=str)
 def test_the_chip_decodes_the_frames(start_on_both, directory, board):
-    rig, (file, picture) = start_on_both(board), make_video(directory, 1, sound=None)
+    # On a fast bus, plain pixels can be quicker than the chip's decoder.
+    rig, (file, picture) = start_on_both(board, {"bus.speed_hz": "1MHz"}), make_video(directory, 1, sound=None)
     player = rig.spawn(EVECTL, "video", file, "--loop", "--rect", "320x240+100+20")
     assert player.stdout.readline() == "shown\n"
     wait_until(lambda: psnr(rig.pixels()[20:260, 100:420], picture) > 30, "the picture")
@@ -37,7 +38,8 @@ def test_the_sound_is_played_whole(start, directory, sound):
 
 
 def test_a_slow_chip_drops_frames_to_stay_with_the_sound_under_an_alert(start, directory):
-    rig, (file, _) = start(sim_arguments=["--image-rate", 0.4e6]), make_video(directory, 60)
+    rig = start(FT813, {"bus.speed_hz": "4MHz"}, ["--pace", "--image-rate", 0.4e6, "--inflate-rate", 0.5e6])
+    file, _ = make_video(directory, 60)
     alert = rig.client(rect=(100, 100, 50, 50), z=5)
     player = rig.spawn(EVECTL, "video", file, "--rect", "320x240")
     player.stdout.readline()

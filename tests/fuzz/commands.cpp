@@ -29,19 +29,24 @@ void check_word(std::uint32_t word, const Model& model, int& depth)
 
 void check_command(std::uint32_t word, Reader& reader, const Model& model)
 {
-    constexpr std::array settings{Command::fgcolor, Command::bgcolor, Command::gradcolor, Command::setfont,
-                                  Command::fillwidth};
     const CommandSpec* spec = find_command(word);
     require(spec != nullptr && spec->generations.contains(model.generation), "has a command that the chip lacks");
-    require(spec->fate == Fate::chip || std::ranges::count(settings, spec->id) > 0,
-            "has a command that is not for drawing");
+    require(spec->fate == Fate::chip || spec->id == Command::number, "has a command that is not for drawing");
     const ByteView arguments = reader.take(spec->argument_bytes);
-    require(spec->id != Command::setfont || load<cmd::Setfont>(arguments).font < (model.ft80x() ? 16 : 32),
-            "sets a font that faults the chip");
     if (spec->payload != Payload::none) {
         const auto options = load<std::uint16_t>(arguments.last(spec->id == Command::toggle ? 4 : 2));
         require((options & opt::format) == 0, "makes the chip read format arguments");
         reader.text();
+    }
+}
+
+void check_settings(const WidgetCall& widget, const Frame& frame, const Model& model)
+{
+    for (const auto& [command, value, handle, range] : widget.settings) {
+        require(!range || *range < frame.ranges.size(), "has a font in no range");
+        require(command != Command::setfont ||
+                    (range ? handle < (model.ft80x() ? 16U : 32U) : handle >= first_rom_font),
+                "sets a font that faults the chip");
     }
 }
 
@@ -53,11 +58,16 @@ void check_frame(const Frame& frame, const Model& model)
                 "has a stray relocation");
     }
     int depth = 0;
+    auto widget = frame.widgets.begin();
     for (Reader reader(contents_of(frame.commands)); !reader.rest().empty();) {
         const std::uint32_t index = reader.offset() / 4;
         const std::uint32_t word = reader.word();
         if (is_command(word)) {
             check_command(word, reader, model);
+            require(widget != frame.widgets.end() && widget->first == index &&
+                        4 * (index + widget->size) == reader.offset(),
+                    "has a command that is not where its widgets say");
+            check_settings(*widget++, frame, model);
             continue;
         }
         check_word(word, model, depth);
@@ -68,6 +78,7 @@ void check_frame(const Frame& frame, const Model& model)
                     "reads an address of the client's choice");
         }
     }
+    require(widget == frame.widgets.end(), "names a widget that it lacks");
     require(depth == 0, "leaves a context saved");
 }
 

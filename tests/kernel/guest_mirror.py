@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from kernel.guest_tests import touchscreen, wired
-from support.pixels import in_565, text_page
+from support.pixels import is_exact, text_page
 from support.qt import qt_example
 from support.rig import BT817, EVECTL
 from support.waiting import wait_until
@@ -51,4 +51,4 @@ def test_a_frame_buffer_is_read_by_its_bit_fields_and_stride(directory):
                 device.write(b"".join(b"".join(bytes(pixel).ljust(depth // 8, b"\0") for pixel in row).ljust(32 * depth,
                                                                                                              b"\0")
                                       for row in picture))
-            wait_until(lambda: (in_565(rig.pixels()[:100, :200]) == in_565(picture)).all(), f"{depth} bits", 30)
+            wait_until(lambda: is_exact(rig.pixels()[:100, :200], picture), f"{depth} bits", 30)

@@ -1,4 +1,5 @@
 """Pixel layers over the wire, and pictures to put in them. Pictures are arrays indexed [y, x, channel]."""
+import contextlib
 import fcntl
 import itertools
 import mmap
@@ -57,8 +58,35 @@ def in_565(picture):
     return numpy.asarray(picture)[..., :3] & numpy.array([0xf8, 0xfc, 0xf8], numpy.uint8)
 
 
+def levels_around(picture):
+    """The 16-bit colours next below and above each pixel, as the chip widens them. Both are the pixel if it is one."""
+    picture = numpy.asarray(picture)[..., :3]
+    below, above = numpy.empty_like(picture), numpy.empty_like(picture)
+    for channel, bits in enumerate((5, 6, 5)):
+        levels = numpy.arange(1 << bits) << 8 - bits | numpy.arange(1 << bits) >> 2 * bits - 8
+        below[..., channel] = levels[numpy.searchsorted(levels, range(256), "right") - 1][picture[..., channel]]
+        above[..., channel] = levels[numpy.searchsorted(levels, range(256))][picture[..., channel]]
+    return below, above
+
+
+def wrong_pixels(seen, picture):
+    """True where `seen` is neither rounded nor dithered from the picture."""
+    below, above = map(in_565, levels_around(picture))
+    return ((in_565(seen) < below) | (in_565(seen) > above)).any(axis=2)
+
+
+def is_exact(seen, picture):
+    return seen is not None and not wrong_pixels(seen, picture).any()
+
+
+def assert_exact(seen, picture):
+    wrong = numpy.argwhere(wrong_pixels(seen, picture))
+    assert not len(wrong), (f"{len(wrong)} pixels are wrong, first at (y, x) {wrong[0]}: "
+                            f"{seen[tuple(wrong[0])]} for {picture[tuple(wrong[0])]}")
+
+
 def wait_until_exact(rig, picture):
-    wait_until(lambda: (in_565(rig.pixels()) == in_565(picture)).all(), "the exact pixels")
+    wait_until(lambda: is_exact(rig.sim.frame(), picture), "the exact pixels")
 
 
 def psnr(one, other):
@@ -121,3 +149,12 @@ def random_edit(generator, picture, most_noise=1 << 30):
         part[:] = {"fill": lambda: static(1, 1, seed), "grey": lambda: 255, "text": lambda: text_page(w, h, seed),
                    "static": lambda: static(w, h, seed)}[kind]()
     return x, y, w, h
+
+
+@contextlib.contextmanager
+def every_frame(rig):
+    """Gives a list that gets, at the end, each different picture that the panel has shown meanwhile."""
+    frames, shape = [], rig.pixels().shape
+    rig.sim.request("film", on=True)
+    yield frames
+    frames.extend(numpy.frombuffer(rig.sim.request("film")[1], numpy.uint8).reshape(-1, *shape))

@@ -50,8 +50,11 @@ BT815 = Board("bt815", "ritft70")
 BOARDS = [FT800, FT800_I2C, FT801, FT813, BT817, BT818]
 PANELS = {"480x272": FT800, "800x480": FT813, "1024x600": Board("bt817", "rvt70h"),
           "1280x800": Board("bt817", "rvt101h")}
-# For evesim. The chip's rates are assumptions: nobody has published them.
-PACED = ["--pace", "--refresh", 60, "--copy-rate", 60e6, "--inflate-rate", 15e6, "--image-rate", 15e6]
+
+
+def paced():
+    """For evesim. Nobody has published the chip's rates, so "slow" and "fast" are the ends of what is likely."""
+    return ["--pace", "--refresh", 60, "--speeds", os.environ.get("EVED_SPEEDS", "slow")]
 
 
 class Host(ExitStack):

@@ -1,8 +1,15 @@
-#include "daemon/compose/ram_cache.hpp"
+#include "daemon/sender/ram_cache.hpp"
 
 #include "tests/unit/support.hpp"
 
 namespace eve::ram_cache_test {
+
+using enum RamCache::Match;
+
+MemoryRange piece(std::uint64_t name, std::uint8_t value = 0)
+{
+    return {name, std::make_shared<const Bytes>(64, value)};
+}
 
 // A cache of five places of 1024 bytes, with a piece in each, used from left to right. Keys count from 1.
 struct Full {
@@ -11,7 +18,7 @@ struct Full {
         for (std::size_t key = 1; key <= 5; ++key) {
             cache.tick();
             const BlockRef block = cache.allocate(1, 1024);
-            cache.note_written(block, key);
+            cache.note_written(block, piece(key));
             if (held_places.at(key - 1) == 'H') {
                 held.push_back(block);
             }
@@ -21,8 +28,8 @@ struct Full {
     std::string contents()
     {
         std::string keys;
-        for (PieceKey key = 1; key <= 5; ++key) {
-            keys += cache.find(1, key) ? std::to_string(key) : "-";
+        for (std::uint64_t key = 1; key <= 5; ++key) {
+            keys += cache.find(1, piece(key), same_bytes) ? std::to_string(key) : "-";
         }
         return keys;
     }
@@ -57,14 +64,14 @@ TEST(RamCache, FindingAPieceCountsAsUsingIt)
 {
     Full full(".....");
     full.cache.tick();
-    full.cache.find(1, 1);
+    full.cache.find(1, piece(1), same_bytes);
     EXPECT_EQ(full.cache.allocate(1, 1024)->address, 1024);
 }
 
 TEST(RamCache, LayersShareNothing)
 {
     Full full("H....");
-    EXPECT_FALSE(full.cache.find(2, 1));
+    EXPECT_FALSE(full.cache.find(2, piece(1), same_bytes));
     full.cache.evict_idle(2);
     EXPECT_EQ(full.contents(), "12345");
     full.cache.evict_idle(1);
@@ -77,6 +84,16 @@ TEST(RamCache, ARunIsAlignedAndHasNoGaps)
     const std::vector<BlockRef> run = cache.allocate_run(1, std::array<std::uint32_t, 3>{1, 17, 32});
     EXPECT_EQ((std::array{run.at(0)->address, run.at(1)->address, run.at(2)->address}), (std::array{0U, 16U, 48U}));
     EXPECT_EQ(cache.free_bytes(), 1024 - 80);
+}
+
+TEST(RamCache, ATightFitPutsTheLargestFirstAndEachInTheSmallestGap)
+{
+    Full full("..H.H");
+    EXPECT_EQ(full.cache.scrap_bytes(2048), 1024);
+    const std::vector<BlockRef> blocks =
+        full.cache.allocate_tightly(1, std::array<std::uint32_t, 4>{512, 2048, 500, 16});
+    EXPECT_EQ((std::array{blocks[0]->address, blocks[1]->address, blocks[2]->address}), (std::array{3072U, 0U, 3584U}));
+    EXPECT_FALSE(blocks[3]);
 }
 
 TEST(RamCache, AMovedBlockKeepsItsOldPlaceUntilThatIsLetGo)
@@ -101,20 +118,19 @@ TEST(RamCache, ClosingGapsKeepsHeldPiecesAndLeavesOneStretch)
     EXPECT_EQ(full.cache.allocate(1, 2048)->address, 3072);
 }
 
-TEST(RamCache, ARangeIsFoundByItsBytesOrByItsPlace)
+TEST(RamCache, ARangeIsFoundByItsBytesOrByItsName)
 {
-    using enum RamCache::Match;
     RamCache cache(1024);
-    const MemoryRange first = MemoryRange::holding(0, Bytes(64, 1));
-    const MemoryRange changed = MemoryRange::holding(0, Bytes(64, 2));
+    const MemoryRange first = piece(7, 1);
+    const MemoryRange changed = piece(7, 2);
     BlockRef block = cache.allocate(1, 64);
-    cache.note_written(*block, first);
+    cache.note_written(block, first);
     EXPECT_EQ(cache.find(1, first, same_bytes), block);
-    EXPECT_EQ(cache.find(1, changed, same_place), block);
+    EXPECT_EQ(cache.find(1, changed, any_version), block);
     EXPECT_FALSE(cache.find(1, changed, same_bytes));
-    EXPECT_FALSE(cache.find(1, changed, same_place_idle));
+    EXPECT_FALSE(cache.find(1, changed, idle_version));
     block.reset();
-    EXPECT_TRUE(cache.find(1, changed, same_place_idle));
+    EXPECT_TRUE(cache.find(1, changed, idle_version));
 }
 
 } // namespace eve::ram_cache_test

@@ -1,4 +1,4 @@
-#include "daemon/compose/sound/ring_player.hpp"
+#include "daemon/sound/ring_player.hpp"
 #include "tests/unit/support.hpp"
 
 namespace eve::sound_ring_test {

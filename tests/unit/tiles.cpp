@@ -1,21 +1,30 @@
-#include "daemon/pixels/motion.hpp"
-#include "daemon/tiles/reducer.hpp"
+#include "daemon/pixels/cutter.hpp"
+#include "daemon/tiles/painter.hpp"
 #include "daemon/tiles/tile_list.hpp"
+#include "tests/unit/pictures.hpp"
 #include "tests/unit/support.hpp"
 
-#include <random>
+#include <set>
 
 namespace eve::tiles_test {
 
-const Model& ft813 = *find_model("FT813");
+using namespace pictures;
 
-Patch patch_of(Size size, unsigned colors, std::optional<std::uint8_t> alpha = std::nullopt)
+// In cells of 64x32.
+Patch painted_after_cutting(const Patch& patch, Form form)
 {
-    Patch patch{size, std::vector<Color>(size.width * size.height)};
-    std::ranges::generate(patch.colors,
-                          [&, random = std::minstd_rand(colors)]() mutable { return Color(random() % colors); });
-    patch.alphas.assign(alpha ? patch.colors.size() : 0, alpha.value_or(0));
-    return patch;
+    const Snapshots snapshots = snapshots_of(patch);
+    Cutter cutter(*find_model("FT813"), 100);
+    Patch shown{patch.size, std::vector<Pixel>(patch.pixels.size())};
+    for (int top = 0; top < patch.size.height; top += 32) {
+        for (int left = 0; left < patch.size.width; left += 64) {
+            Painter painter(cutter.cut(snapshots, {{left, top, 64, 32}, form}), cutter.dot());
+            for (int y = top; y < top + 32; ++y) {
+                painter.paint_row({left, y}, std::span(shown.pixels).subspan(y * patch.size.width + left, 64));
+            }
+        }
+    }
+    return shown;
 }
 
 TEST(Tiles, TakeNoMoreMemoryThanTheirColoursNeed)
@@ -23,78 +32,86 @@ TEST(Tiles, TakeNoMoreMemoryThanTheirColoursNeed)
     struct Row {
         const char* chip;
         unsigned colors;
-        std::optional<std::uint8_t> alpha;
+        Pixel alpha;
         std::uint32_t bytes;
     };
-    for (const auto& [chip, colors, alpha, bytes] : {
-             Row{"FT813", 1, std::nullopt, 0},
+    for (const auto& [name, colors, alpha, bytes] : {
+             Row{"FT813", 1, 255, 0},
              Row{"FT813", 60000, 0, 0},
              Row{"FT813", 1, 100, 16},
-             Row{"FT813", 256, std::nullopt, 2048 + 512},
-             Row{"FT813", 60000, std::nullopt, 4096},
-             Row{"FT800", 256, std::nullopt, 4096},
+             Row{"FT813", 256, 255, 2048 + 512},
+             Row{"FT813", 60000, 255, 4096},
+             Row{"FT800", 256, 255, 4096},
          }) {
-        const Patch patch = patch_of({64, 32}, colors, alpha);
-        TileSet set;
-        Cutter(*find_model(chip), 1).cut(patch, {}, set.tiles);
-        EXPECT_EQ(ram_bytes_of(set.tiles), bytes) << colors;
-        EXPECT_TRUE(alpha == 0 || paint(set, {0, 0, 64, 32}).colors == patch.colors) << colors;
+        Patch patch = noise({64, 32}, colors);
+        std::ranges::for_each(patch.pixels, [&](Pixel& pixel) { pixel &= alpha << 24U | ~opaque_black; });
+        const ChipInfo chip{find_model(name), patch.size};
+        const Tiles tiles =
+            Cutter(*chip.model, 1).cut(snapshots_of(patch, wire::PixelFormat::argb8888), {{0, 0, 64, 32}});
+        EXPECT_EQ(frame_of(tiles, {}, chip).ram_bytes, bytes) << colors;
     }
 }
 
-TEST(Tiles, AreReducedToAnyShareAndStillFillTheirArea)
+TEST(Tiles, EveryColourThat16BitsHoldStaysAsItIsEvenInAGradient)
 {
-    TileSet exact{.solid = {{0, 0, 256, 128}}};
-    Cutter cutter(ft813, 16);
-    for (int cell = 0; cell < 16; ++cell) {
-        cutter.cut(patch_of({64, 32}, 60000 + cell), {cell % 4 * 64, cell / 4 * 32}, exact.tiles);
-    }
-    for (const auto& [share, quality] : {
-             std::pair(Share{65536, 100}, Quality::exact),
-             std::pair(Share{65536, 40}, Quality::exact),
-             std::pair(Share{50000, 100}, Quality::fewer_colors),
-             std::pair(Share{8000, 100}, Quality::scaled),
-         }) {
-        const TileSet set = Reducer(ft813).fit(exact, share, Reduction::colors);
-        EXPECT_LE(ram_bytes_of(set.tiles), share.ram_bytes);
-        EXPECT_LE(list_words_of(set, ft813), share.list_words);
-        EXPECT_EQ(quality_of(set.tiles), quality) << share.ram_bytes;
-        Region bare = exact.solid;
-        std::ranges::for_each(set.tiles, [&](const Tile& tile) { bare = bare - tile.area; });
-        EXPECT_TRUE(bare.empty());
+    const Patch all = drawn({256, 256}, [](int x, int y) { return widened(static_cast<Color>(y << 8 | x)); });
+    EXPECT_EQ(painted_after_cutting(all, Form::exact).pixels, all.pixels);
+}
+
+TEST(Tiles, OtherColoursGoToTheNearest)
+{
+    for (Pixel level = 0; level < 256; ++level) {
+        const Pixel grey = opaque_black | level * 0x010101;
+        const Pixel shown = widened(rounded(std::array{grey}).front());
+        EXPECT_LE(levels_between(shown, grey), 5) << level;
+        EXPECT_LE(levels_between(shown & 0xff00, grey & 0xff00), 3) << level;
     }
 }
 
-// What is found when a window on a sheet of noise shows it moved.
-std::vector<Point> distances_found(Size window, Point by)
+TEST(Tiles, GradientsOfAnySlopeAndDirectionHaveNoBands)
 {
-    static const Patch sheet = patch_of({400, 1500}, 60000);
-    Snapshots pictures(window, wire::PixelFormat::rgb565);
-    for (const Point from : {Point{100, 100}, Point{100 - by.x, 100 - by.y}}) {
-        pictures.begin();
-        for (int y = 0; y < window.height; ++y) {
-            pictures.take_row(y, 0, contents_of(sheet.part({from.x, from.y + y, window.width, 1}).colors));
+    for (const auto& [across, down] :
+         {std::pair(0.0F, 0.02F), std::pair(0.0F, 0.4F), std::pair(0.05F, 0.0F), std::pair(0.1F, 0.07F)}) {
+        const Patch wanted = drawn({256, 256}, [=](int x, int y) {
+            return nearest_pixel(Channels{20, 30, 44} + across * static_cast<float>(x) + down * static_cast<float>(y));
+        });
+        const Patch shown = painted_after_cutting(wanted, Form::exact);
+        float worst = 0;
+        for (int block = 0; block < 256; ++block) {
+            Channels sum{};
+            for (int at = 0; at < 256; ++at) {
+                const int index = (block / 16 * 16 + at / 16) * 256 + block % 16 * 16 + at % 16;
+                sum += channels_of(shown.pixels[index]) - channels_of(wanted.pixels[index]);
+            }
+            worst = std::max(worst, std::sqrt(squared_length(sum / 256) / 3));
         }
-    }
-    std::vector<Point> distances;
-    std::ranges::transform(find_motions(pictures), std::back_inserter(distances), &Motion::by);
-    return distances;
-}
-
-TEST(Tiles, MotionIsFoundInAnyDirection)
-{
-    for (const Point by : {Point{0, -7}, Point{31, 0}, Point{-3, 50}}) {
-        EXPECT_EQ(distances_found({200, 160}, by), std::vector{by});
+        EXPECT_LT(worst, 1) << across << " " << down;
     }
 }
 
-// Only some rows are searched, and the probes must meet them whatever the spacing of either.
-TEST(Tiles, MotionIsFoundAtAnyHeightAndDistance)
+TEST(Tiles, AFlatGroundIsOneColourInFillsAndBetweenLetters)
 {
-    for (int height = 80; height <= 1280; height += 20) {
-        for (Point by{0, -8}; by.y < 0; ++by.y) {
-            EXPECT_EQ(distances_found({160, height}, by), std::vector{by}) << height;
+    constexpr Pixel ground = 0xff24344c;
+    const Patch wanted =
+        drawn({256, 96}, [](int x, int y) { return x > 70 && x < 150 && x % 5 == 0 && y % 40 > 9 ? ~0U : ground; });
+    const Patch shown = painted_after_cutting(wanted, Form::exact);
+    EXPECT_EQ(std::set(shown.pixels.begin(), shown.pixels.end()).size(), 2);
+}
+
+TEST(Tiles, SmallerFormsLoseMoreAndMeetWithoutSeams)
+{
+    const Patch wanted = scene({256, 96}, 1);
+    double last_error = 0;
+    for (const Form form : {Form::third, Form::eighth, Form::flat}) {
+        const Patch shown = painted_after_cutting(wanted, form);
+        std::array<double, 2> errors{}; // at the cells' edges, and elsewhere
+        for (std::size_t at = 0; at < shown.pixels.size(); ++at) {
+            const bool is_edge = (at + 1) % 64 < 2;
+            errors.at(is_edge ? 0 : 1) +=
+                squared_length(channels_of(shown.pixels[at]) - channels_of(wanted.pixels[at])) / (is_edge ? 2.0 : 62.0);
         }
+        EXPECT_GT(errors[1], std::exchange(last_error, errors[1])) << static_cast<int>(form);
+        EXPECT_LT(errors[0], 3 * errors[1]) << static_cast<int>(form);
     }
 }
 

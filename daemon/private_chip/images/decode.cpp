@@ -45,15 +45,15 @@ bool starts_png(ByteView input)
     return as_text(input).starts_with("\x89PNG");
 }
 
-Image decode_image(ByteView input, bool grey, bool may_use_palette, std::size_t room)
+Image decode_image(ByteView input, bool grey, const Model& model, std::size_t room)
 {
     if (starts_png(input)) {
-        return decode_png(input, may_use_palette, room);
+        return decode_png(input, !model.ft80x(), room);
     }
     if (!as_text(input).starts_with("\xff\xd8")) {
         refuse("the data is neither a JPEG nor a PNG");
     }
-    return decode_jpeg(input, grey, room);
+    return decode_jpeg(input, grey, model, room);
 }
 
 void Image::allocate(Format pixel_format, std::uint32_t columns, std::uint32_t rows, std::size_t room)

@@ -4,6 +4,7 @@
 
 #include "daemon/accounts/memory_budget.hpp"
 #include "daemon/frame/frame.hpp"
+#include "protocol/eve/chips.hpp"
 #include "protocol/eve/constants.hpp"
 #include "protocol/wire/refusal.hpp"
 
@@ -27,9 +28,10 @@ struct Image {
 };
 
 bool starts_png(ByteView input);
-// `grey` is for a JPEG. Without `may_use_palette`, an indexed PNG becomes RGB565 or ARGB4.
-Image decode_image(ByteView input, bool grey, bool may_use_palette, std::size_t room);
-Image decode_jpeg(ByteView input, bool grey, std::size_t room);
+// `grey` is for a JPEG.
+Image decode_image(ByteView input, bool grey, const Model& model, std::size_t room);
+Image decode_jpeg(ByteView input, bool grey, const Model& model, std::size_t room);
+// Without `may_use_palette`, an indexed PNG becomes RGB565 or ARGB4.
 Image decode_png(ByteView input, bool may_use_palette, std::size_t room);
 
 constexpr std::uint16_t rgb565(unsigned r, unsigned g, unsigned b)

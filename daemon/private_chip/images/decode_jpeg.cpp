@@ -27,7 +27,7 @@ void cmyk_to_rgb(std::span<std::uint8_t> row, std::size_t width)
 
 } // namespace
 
-Image decode_jpeg(ByteView input, bool grey, std::size_t room)
+Image decode_jpeg(ByteView input, bool grey, const Model& model, std::size_t room)
 try {
     jpeg_progress_mgr progress{.progress_monitor = c_callback<limit_scans>};
     JpegDecoder decoder(input);
@@ -59,7 +59,7 @@ try {
 
     try {
         decoder.read_header();
-        if (const auto packed = pack_jpeg(decoder, grey)) {
+        if (const auto packed = pack_jpeg(decoder, grey, model)) {
             image.jpeg = charged(packed->packed_bytes, "a JPEG", PackedImage(*packed));
         }
     } catch (const std::runtime_error&) {

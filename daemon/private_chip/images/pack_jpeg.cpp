@@ -6,8 +6,10 @@
 namespace eve {
 namespace {
 
-// Nobody has published how fast the chips decode; at 5 megapixels a second a strip holds the FIFO for 8 ms.
+// A strip holds the FIFO, and so every other layer, until it is decoded: 20 ms on a slow chip. FT80x may be on I2C,
+// where the bytes of a tenth as many pixels take 100 ms.
 constexpr std::uint32_t strip_pixels = 40'000;
+constexpr std::uint32_t ft80x_strip_pixels = 4000;
 constexpr std::uint32_t least_pixel_bytes = 2048;
 
 std::span<jpeg_component_info> components_of(const jpeg_decompress_struct& decoder)
@@ -100,7 +102,7 @@ Bytes write_strip(jpeg_decompress_struct& decoder, jvirt_barray_ptr* coefficient
 
 } // namespace
 
-std::shared_ptr<const PackedImage> pack_jpeg(jpeg_decompress_struct& decoder, bool grey)
+std::shared_ptr<const PackedImage> pack_jpeg(jpeg_decompress_struct& decoder, bool grey, const Model& model)
 {
     const std::uint32_t row_bytes = decoder.image_width * (grey ? 1 : 2);
     PackedImage image{row_bytes * decoder.image_height, 0, grey, {}};
@@ -112,7 +114,8 @@ std::shared_ptr<const PackedImage> pack_jpeg(jpeg_decompress_struct& decoder, bo
     if (!chip_takes(decoder)) {
         return nullptr;
     }
-    const std::uint32_t strip_height = round_up(strip_pixels / decoder.image_width, 16);
+    const std::uint32_t strip_height =
+        round_up((model.ft80x() ? ft80x_strip_pixels : strip_pixels) / decoder.image_width, 16);
     for (std::uint32_t top = 0; top < decoder.image_height; top += strip_height) {
         image.strips.push_back({top * row_bytes, write_strip(decoder, coefficients, top,
                                                              std::min(strip_height, decoder.image_height - top))});

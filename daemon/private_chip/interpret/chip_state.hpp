@@ -83,6 +83,7 @@ struct ChipState {
     bool lacked_character = false;                                // a text has had one that its font cannot hold
     std::shared_ptr<const std::vector<std::uint32_t>> shown_list; // null before the first swap
     std::shared_ptr<const Frame> frame;
+    std::uint64_t swaps = 0;
 };
 
 } // namespace eve

@@ -142,6 +142,7 @@ void Interpreter::swap()
     std::uint32_t position = list_words;
     try {
         state_.link_frame(position);
+        ++state_.swaps;
     } catch (const Refusal&) {
         offset_ = origins_[position] == wire::no_offset ? offset_ : origins_[position];
         throw;

@@ -74,7 +74,6 @@ void Interpreter::write(std::uint32_t address, ByteView data)
 
 void Interpreter::fill(cmd::Memset area)
 {
-    space_.has_unpacked = true;
     if (area.num > model_.ram_bytes) {
         refuse("{} bytes are more than RAM_G's {}", area.num, model_.ram_bytes);
     }
@@ -83,7 +82,6 @@ void Interpreter::fill(cmd::Memset area)
 
 void Interpreter::copy(cmd::Memcpy area)
 {
-    space_.has_unpacked = true;
     Bytes bytes = read(area.src, area.num);
     // The chip copies upwards byte by byte, so an overlap repeats the first bytes.
     for (std::size_t at = area.dest - area.src; area.dest > area.src && at < bytes.size(); ++at) {
@@ -106,7 +104,6 @@ std::uint32_t Interpreter::room_from(std::uint32_t address) const
 
 void Interpreter::inflate(cmd::Inflate2 target)
 {
-    space_.has_unpacked = true;
     Bytes data;
     take_payload(Payload::zlib, target.options, [&](ByteView stream) {
         data = inflate_payload(stream, target.ptr < model_.ram_bytes ? room_from(target.ptr) : list_bytes);
@@ -123,8 +120,7 @@ void Interpreter::load_image(cmd::Loadimage target)
 
 void Interpreter::store_image(ByteView file, cmd::Loadimage target)
 {
-    space_.has_unpacked = true;
-    const Image image = decode_image(file, (target.options & opt::mono) != 0, !model_.ft80x(), room_from(target.ptr));
+    const Image image = decode_image(file, (target.options & opt::mono) != 0, model_, room_from(target.ptr));
     charge(work::to_set_up + work::per_decoded_byte * image.pixels.size() + image.extra_work);
     const std::uint32_t source = target.ptr + static_cast<std::uint32_t>(image.palette.size());
     const std::uint32_t end = source + static_cast<std::uint32_t>(image.pixels.size());

@@ -69,14 +69,8 @@ Stroke moved(Stroke stroke, Point by)
 } // namespace
 
 FillCost::FillCost(const ChipInfo& chip)
-    : chip_(chip), plain_ticks_(chip.model->ft80x() ? 4 : 1),
-      steps_((chip.scans_columns ? chip.screen.width : chip.screen.height) + 1)
+    : chip_(chip), plain_ticks_(static_cast<int>(chip.plain_fill_ticks())), steps_(chip.scan_lines() + 1)
 {
-}
-
-Rect FillCost::scanned(Rect rect) const
-{
-    return chip_.scans_columns ? Rect{rect.y, rect.x, rect.height, rect.width} : rect;
 }
 
 void FillCost::charge(Rect area, int ticks_per_pixel)

@@ -32,7 +32,7 @@ public:
 private:
     // From the screen's axes to those in which scan lines are rows. Private members work in these.
     Point scanned(Point point) const { return chip_.scans_columns ? Point{point.y, point.x} : point; }
-    Rect scanned(Rect rect) const;
+    Rect scanned(Rect rect) const { return chip_.scanned(rect); }
 
     void charge(Rect area, int ticks_per_pixel);
     // `span_at` gives the left and right end of a shape at a height.

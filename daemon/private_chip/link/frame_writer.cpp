@@ -1,16 +1,31 @@
 #include "daemon/private_chip/link/frame_writer.hpp"
 
+#include "daemon/accounts/memory_budget.hpp"
 #include "protocol/eve/list_words.hpp"
 #include "protocol/wire/refusal.hpp"
 
+#include <charconv>
 #include <numeric>
 
 namespace eve {
 namespace {
 
-// What eved makes is named by addresses that no client has.
-constexpr std::int32_t first_made_name = 0x1000000;
 constexpr std::uint32_t widgets_handle = 15;
+
+// The private chip makes a text of each CMD_NUMBER, which from four digits on is longer.
+std::optional<cmd::Number> as_number(const Widget& widget)
+{
+    const auto [x, y, font, options] = widget.as<cmd::Text>();
+    if (widget.spec->id != Command::text || widget.text.size() < 4 || (options & ~(opt::center | opt::rightx)) != 0) {
+        return std::nullopt;
+    }
+    std::int32_t value = 0;
+    std::from_chars(widget.text.data(), widget.text.data() + widget.text.size(), value);
+    if (widget.text != std::to_string(value) || value == INT32_MIN) {
+        return std::nullopt;
+    }
+    return cmd::Number{x, y, font, static_cast<std::uint16_t>(options | (value < 0 ? opt::signed_ : 0)), value};
+}
 
 } // namespace
 
@@ -18,6 +33,7 @@ FrameWriter::FrameWriter(const ChipInfo& chip, const Placement& placement)
     : chip_(chip), model_(*chip.model), context_(model_)
 {
     frame_.placement = placement;
+    frame_.region = region_of(placement.rect.intersection({0, 0, chip.screen.width, chip.screen.height}));
     emit(dl::SaveContext{}.word());
     count(1); // the RESTORE_CONTEXT to come
 }
@@ -61,6 +77,9 @@ void FrameWriter::return_if_shorter(const Mark& mark, std::span<const std::uint3
     for (Reference& reference : references_) {
         reference.word += reference.word >= mark.position ? 1 : 0;
     }
+    for (WidgetCall& widget : frame_.widgets) {
+        widget.first += widget.first >= mark.position ? 1 : 0;
+    }
     emit(dl::RestoreContext{}.word());
     context_ = mark.context;
     palette_ = mark.palette;
@@ -81,15 +100,15 @@ Pointer FrameWriter::use(std::int32_t base, std::int32_t first, std::uint32_t co
 
 Pointer FrameWriter::reserve()
 {
-    frame_.ranges.push_back(MemoryRange::holding(0, {}));
+    frame_.ranges.emplace_back(0, std::make_shared<const Bytes>());
     made_offsets_.push_back(0);
     return {true, static_cast<std::uint32_t>(made_offsets_.size() - 1), 0};
 }
 
 void FrameWriter::provide(Pointer reserved, ByteView data, std::int32_t offset)
 {
-    frame_.ranges[reserved.index] =
-        MemoryRange::holding(first_made_name + static_cast<std::int32_t>(reserved.index * page_bytes), data);
+    frame_.ranges[reserved.index] = {std::uint64_t{reserved.index} << 32U | data.size(),
+                                     charged(data.size(), "a frame's data", Bytes(data.begin(), data.end()))};
     made_offsets_[reserved.index] = offset;
 }
 
@@ -159,11 +178,6 @@ void FrameWriter::give_back(std::uint32_t rom_handle)
         return;
     }
     set_up(rom_handle, rom_font_handle(chip_.rom_font(rom_handle), model_), std::nullopt);
-    if (slot.font) {
-        const auto metrics =
-            static_cast<std::uint32_t>(chip_.rom_fonts_address + (rom_handle - first_rom_font) * sizeof(FontMetrics));
-        frame_.commands.insert(frame_.commands.end(), {opcode(Command::setfont), rom_handle, metrics});
-    }
     slot = {};
 }
 
@@ -208,43 +222,50 @@ void FrameWriter::set_up(std::uint32_t handle, const Handle& settings, std::opti
 
 void FrameWriter::set_font(std::uint32_t handle, Pointer metrics)
 {
-    if (std::exchange(slots_.at(handle).font, metrics) != metrics) {
-        frame_.commands.insert(frame_.commands.end(), {opcode(Command::setfont), handle, 0});
-        references_.push_back({static_cast<std::uint32_t>(frame_.commands.size() - 1), metrics, ~0U});
-    }
+    slots_.at(handle).font = metrics;
 }
 
-void FrameWriter::set_colors(const WidgetColors& colors)
+std::vector<WidgetSetting> FrameWriter::settings_of(const Widget& widget) const
 {
-    const auto change = [&](Command command, std::uint32_t& current, std::uint32_t wanted) {
-        if (std::exchange(current, wanted) != wanted) {
-            frame_.commands.insert(frame_.commands.end(), {opcode(command), wanted});
+    std::vector<WidgetSetting> settings;
+    const auto add_if = [&](bool is_used, Command command, std::uint32_t value) {
+        if (is_used) {
+            settings.push_back({command, value});
         }
     };
-    change(Command::fgcolor, colors_.foreground, colors.foreground);
-    change(Command::bgcolor, colors_.background, colors.background);
-    change(Command::gradcolor, colors_.highlight, colors.highlight);
+    add_if(widget.uses_foreground(), Command::fgcolor, widget.colors.foreground);
+    add_if(widget.uses_background(), Command::bgcolor, widget.colors.background);
+    add_if(widget.uses_highlight(), Command::gradcolor, widget.colors.highlight);
+    if (!widget.has_text()) {
+        return settings;
+    }
+    add_if((widget.options() & opt::fill) != 0, Command::fillwidth, widget.fill_width);
+    const std::uint32_t handle = widget.arguments.at(widget.font_index());
+    if (const std::optional<Pointer>& metrics = slots_.at(handle).font) {
+        settings.push_back({Command::setfont, 0, handle, metrics->index});
+    } else {
+        settings.push_back({Command::setfont, chip_.rom_font_address(handle), handle});
+    }
+    return settings;
 }
 
 void FrameWriter::draw(const Widget& widget, const WidgetLayout& layout)
 {
-    set_colors({widget.uses_foreground() ? widget.colors.foreground : colors_.foreground,
-                widget.uses_background() ? widget.colors.background : colors_.background,
-                widget.uses_highlight() ? widget.colors.highlight : colors_.highlight});
-    std::vector<std::uint32_t>& commands = frame_.commands;
-    if (widget.has_text() && (widget.options() & opt::fill) != 0 &&
-        std::exchange(fill_width_, widget.fill_width) != widget.fill_width) {
-        commands.insert(commands.end(), {opcode(Command::fillwidth), widget.fill_width});
-    }
-
     Bytes bytes;
-    append(bytes, bytes_of(widget.spec->id));
-    append(bytes, bytes_of(widget.arguments).first(widget.spec->argument_bytes));
-    if (widget.has_text()) {
-        append(bytes, contents_of(widget.text));
-        bytes.push_back(0);
+    if (const std::optional<cmd::Number> number = as_number(widget)) {
+        append(bytes, bytes_of(Command::number));
+        append(bytes, bytes_of(*number));
+    } else {
+        append(bytes, bytes_of(widget.spec->id));
+        append(bytes, bytes_of(widget.arguments).first(widget.spec->argument_bytes));
+        if (widget.has_text()) {
+            append(bytes, contents_of(widget.text));
+            bytes.push_back(0);
+        }
     }
-    append_words(commands, bytes);
+    const auto first = static_cast<std::uint32_t>(frame_.commands.size());
+    append_words(frame_.commands, bytes);
+    frame_.widgets.push_back({first, static_cast<std::uint32_t>(frame_.commands.size()) - first, settings_of(widget)});
     count(layout.words);
     frame_.most_list_words += layout.doubtful_words;
 }
@@ -290,7 +311,6 @@ Frame FrameWriter::finish(const AddressSpace& space)
         give_back(handle);
     }
     frame_.commands.push_back(dl::RestoreContext{}.word());
-    set_colors({});
     if (frame_.list_words > layer_list_words) {
         refuse(wire::Error::limit, "the frame needs {} display-list words, and a layer can have {}; draw less",
                frame_.list_words, layer_list_words);
@@ -298,7 +318,6 @@ Frame FrameWriter::finish(const AddressSpace& space)
 
     const std::vector<std::uint32_t> range_of = add_ranges(space.ram);
     add_shortcuts(space);
-    frame_.came_packed = space.has_unpacked;
     frame_.copy_distances = space.copy_distances;
     for (const auto& [word, pointer, mask] : references_) {
         const std::uint32_t range = pointer.made ? pointer.index : range_of[pointer.index];

@@ -83,7 +83,7 @@ private:
     void set_up(std::uint32_t handle, const Handle& settings, std::optional<Pointer> source);
     void give_back(std::uint32_t rom_handle);
     void emit_pointer(std::uint32_t word, Pointer pointer, std::uint32_t mask);
-    void set_colors(const WidgetColors& colors);
+    std::vector<WidgetSetting> settings_of(const Widget& widget) const;
     std::vector<std::uint32_t> add_ranges(const Memory& ram);
     void add_shortcuts(const AddressSpace& space);
 
@@ -92,8 +92,6 @@ private:
     Frame frame_;
     Context context_;
     std::optional<Pointer> palette_;
-    WidgetColors colors_;
-    std::optional<std::uint16_t> fill_width_;
     std::array<Slot, handle_count> slots_;
     std::size_t last_return_ = 0;
     std::uint32_t bindings_ = 0;

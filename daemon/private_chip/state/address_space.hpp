@@ -57,8 +57,7 @@ struct AddressSpace {
     std::uint8_t play_control = 1;
     std::uint32_t active_animations = 0;
     CopyDistances copy_distances{};
-    bool has_unpacked = false; // data, or filled or copied memory
-    bool is_busy = false;      // a command waits
+    bool is_busy = false; // a command waits
 
 private:
     struct KeptFont {
