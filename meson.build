@@ -59,6 +59,9 @@ root_include = include_directories('.')
 subdir('common')
 subdir('protocol/wire')
 subdir('protocol/eve')
+if get_option('clients') or get_option('simulator')
+  subdir('render')
+endif
 foreach part : ['daemon', 'clients', 'simulator']
   if get_option(part)
     subdir(part)

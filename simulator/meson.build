@@ -1,9 +1,6 @@
-astcenc_dep = declare_dependency(
-  dependencies: meson.get_compiler('cpp').find_library('astcenc', has_headers: 'astcenc.h'),
-  compile_args: '-DASTCENC_DYNAMIC_LIBRARY',
-)
 evesim_deps = [
   protocol_dep,
+  render_dep,
   jpeg_dep,
   png_dep,
   zlib_dep,
@@ -11,20 +8,6 @@ evesim_deps = [
   dependency('freetype2', include_type: 'system'),
   dependency('sndfile', include_type: 'system'),
 ]
-
-# The pixel loops rely on the vectorizer.
-evesim_render = static_library(
-  'render',
-  'render/astc.cpp',
-  'render/line_buffer.cpp',
-  'render/line_cost.cpp',
-  'render/renderer.cpp',
-  'render/sampler.cpp',
-  'render/scene.cpp',
-  'render/shapes.cpp',
-  cpp_args: ['-fno-math-errno', '-ftree-vectorize'],
-  dependencies: [evesim_deps, astcenc_dep],
-)
 
 evesim_page = configure_file(
   input: 'tool/page.hpp.in',
@@ -100,7 +83,7 @@ evesim = executable(
   'tool/page_feed.cpp',
   'tool/player.cpp',
   'tool/workbench.cpp',
-  link_with: [evesim_tool, evesim_chip, evesim_coprocessor, evesim_render],
+  link_with: [evesim_tool, evesim_chip, evesim_coprocessor],
   dependencies: [evesim_deps, threads_dep],
   install: true,
 )

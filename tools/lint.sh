@@ -24,7 +24,7 @@ echo "mypy"
 files '*.py' ':!tests' | xargs -0 /usr/bin/python3 -m mypy --cache-dir "$build/mypy"
 
 echo "includes"
-if git grep -n --untracked '^#include "daemon/' -- clients common protocol simulator |
+if git grep -n --untracked '^#include "daemon/' -- clients common page protocol render simulator |
     grep -v '^clients/evectl/.*"daemon/doctor/doctor.hpp"'; then
     echo "The daemon's headers are its own. Move what both need to common/ or protocol/."
     exit 1

@@ -1,7 +1,6 @@
 #include "simulator/chip/display.hpp"
 
 #include "simulator/chip/timing_rules.hpp"
-#include "simulator/render/line_cost.hpp"
 
 #include <cmath>
 

@@ -3,7 +3,7 @@
 
 #include "simulator/chip/core.hpp"
 #include "simulator/chip/flash.hpp"
-#include "simulator/render/renderer.hpp"
+#include "simulator/rendering.hpp"
 
 #include <memory>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/bytes.hpp"
-#include "simulator/render/formats.hpp"
+#include "simulator/rendering.hpp"
 
 namespace eve::sim {
 

@@ -1,5 +1,4 @@
 #include "simulator/chip/rom_fonts.hpp"
-#include "simulator/render/astc.hpp"
 
 #include <fontconfig/fontconfig.h>
 #include <freetype/freetype.h>

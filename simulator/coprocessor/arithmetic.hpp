@@ -2,7 +2,7 @@
 #pragma once
 
 #include "protocol/eve/sine_table.hpp"
-#include "simulator/render/scene.hpp"
+#include "simulator/rendering.hpp"
 
 namespace eve::sim {
 

@@ -7,7 +7,7 @@
 #include "daemon/sender/port.hpp"
 #include "daemon/tiles/color.hpp"
 #include "protocol/eve/list_words.hpp"
-#include "simulator/render/renderer.hpp"
+#include "render/renderer.hpp"
 
 #include <zlib.h>
 
@@ -49,10 +49,10 @@ public:
             const ByteView rest = source == ram_pal ? ByteView(palette_) : ByteView(ram_).subspan(source + offset);
             return rest.first(std::min<std::size_t>(rest.size(), size));
         };
-        const sim::Scene scene =
-            sim::run_list(*chip_.model, {words, {}, {}, {chip_.screen.width, chip_.screen.height}});
+        const render::Scene scene =
+            render::run_list(*chip_.model, {words, {}, {}, {chip_.screen.width, chip_.screen.height}});
         Patch patch{chip_.screen};
-        for (const auto& [red, green, blue, alpha] : sim::Renderer(*chip_.model, scene, read).picture({}).pixels) {
+        for (const auto& [red, green, blue, alpha] : render::Renderer(*chip_.model, scene, read).picture({}).pixels) {
             patch.pixels.push_back(opaque_black | red << 16U | green << 8U | blue);
         }
         return patch;

@@ -1,6 +1,6 @@
-#include "simulator/render/astc.hpp"
+#include "render/astc.hpp"
 
-#include "simulator/render/formats.hpp"
+#include "render/formats.hpp"
 
 #include <astcenc.h>
 #include <fmt/core.h>
@@ -8,7 +8,7 @@
 #include <memory>
 #include <stdexcept>
 
-namespace eve::sim {
+namespace eve::render {
 namespace {
 
 constexpr astcenc_swizzle unswizzled{ASTCENC_SWZ_R, ASTCENC_SWZ_G, ASTCENC_SWZ_B, ASTCENC_SWZ_A};
@@ -100,4 +100,4 @@ Bytes encode_astc(Format format, Point blocks, std::vector<Rgba> pixels)
     return tiled;
 }
 
-} // namespace eve::sim
+} // namespace eve::render

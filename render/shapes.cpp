@@ -1,8 +1,8 @@
-#include "simulator/render/shapes.hpp"
+#include "render/shapes.hpp"
 
 #include <cmath>
 
-namespace eve::sim {
+namespace eve::render {
 namespace {
 
 // Edges fade over one pixel, centred on the shape's outline. Round ones write tags and stencil half a pixel further.
@@ -235,4 +235,4 @@ void shade(const Draw& draw, int y, Range columns, std::uint8_t* coverage)
     }
 }
 
-} // namespace eve::sim
+} // namespace eve::render

@@ -1,8 +1,8 @@
-#include "simulator/render/renderer.hpp"
+#include "render/renderer.hpp"
 
-#include "simulator/render/shapes.hpp"
+#include "render/shapes.hpp"
 
-namespace eve::sim {
+namespace eve::render {
 namespace {
 
 void tint(Plane& plane, Range columns, std::uint8_t level)
@@ -100,4 +100,4 @@ Picture Renderer::picture(Rotation rotation)
     return turned;
 }
 
-} // namespace eve::sim
+} // namespace eve::render

@@ -1,6 +1,6 @@
-#include "simulator/render/line_buffer.hpp"
+#include "render/line_buffer.hpp"
 
-namespace eve::sim {
+namespace eve::render {
 namespace {
 
 bool passes(Test test, std::uint32_t value, std::uint32_t reference)
@@ -147,4 +147,4 @@ void LineBuffer::draw(const Context& context, Range columns, const ColorPlanes& 
     }
 }
 
-} // namespace eve::sim
+} // namespace eve::render

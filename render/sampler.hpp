@@ -2,12 +2,12 @@
 #pragma once
 
 #include "common/bytes.hpp"
-#include "simulator/render/line_buffer.hpp"
+#include "render/line_buffer.hpp"
 
 #include <functional>
 #include <map>
 
-namespace eve::sim {
+namespace eve::render {
 
 // Up to `size` bytes at a BITMAP_SOURCE address plus an offset in bytes; fewer where memory ends.
 using ReadTexture = std::function<ByteView(std::uint32_t source, std::uint32_t offset, std::uint32_t size)>;
@@ -29,4 +29,4 @@ private:
     std::map<std::tuple<const void*, Format, std::uint32_t, std::uint32_t>, std::vector<Rgba>> astc_cells_;
 };
 
-} // namespace eve::sim
+} // namespace eve::render

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "common/bytes.hpp"
-#include "simulator/render/scene.hpp"
+#include "render/scene.hpp"
 
-namespace eve::sim {
+namespace eve::render {
 
 // `blocks` counts them across and down. Pixels are in rows, and fill whole blocks.
 std::vector<Rgba> decode_astc(Format format, Point blocks, ByteView tiled);
 Bytes encode_astc(Format format, Point blocks, std::vector<Rgba> pixels);
 
-} // namespace eve::sim
+} // namespace eve::render

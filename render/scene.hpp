@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-namespace eve::sim {
+namespace eve::render {
 
 inline constexpr int subpixels = 16;
 
@@ -118,4 +118,4 @@ struct ListInput {
 
 Scene run_list(const Model& model, const ListInput& input);
 
-} // namespace eve::sim
+} // namespace eve::render

@@ -1,11 +1,11 @@
 // The system clocks that the graphics engine needs for each scan line.
 #pragma once
 
-#include "simulator/render/scene.hpp"
+#include "render/scene.hpp"
 
-namespace eve::sim {
+namespace eve::render {
 
 // In portrait, the scan lines are the scene's columns.
 std::vector<std::uint32_t> line_costs(const Model& model, const Scene& scene, bool portrait);
 
-} // namespace eve::sim
+} // namespace eve::render

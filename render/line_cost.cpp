@@ -1,10 +1,10 @@
-#include "simulator/render/line_cost.hpp"
+#include "render/line_cost.hpp"
 
-#include "simulator/render/shapes.hpp"
+#include "render/shapes.hpp"
 
 #include <numeric>
 
-namespace eve::sim {
+namespace eve::render {
 namespace {
 
 constexpr int ticks_per_clock = 16;
@@ -56,4 +56,4 @@ std::vector<std::uint32_t> line_costs(const Model& model, const Scene& scene, bo
     return clocks;
 }
 
-} // namespace eve::sim
+} // namespace eve::render

@@ -1,9 +1,9 @@
-#include "simulator/render/sampler.hpp"
+#include "render/sampler.hpp"
 
-#include "simulator/render/astc.hpp"
-#include "simulator/render/formats.hpp"
+#include "render/astc.hpp"
+#include "render/formats.hpp"
 
-namespace eve::sim {
+namespace eve::render {
 namespace {
 
 // Bitmap positions carry the transform's fraction and that of the vertex.
@@ -305,4 +305,4 @@ void Sampler::sample_astc(const Draw& draw, int y, ByteView cell, ColorPlanes& o
     });
 }
 
-} // namespace eve::sim
+} // namespace eve::render

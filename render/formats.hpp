@@ -2,9 +2,9 @@
 #pragma once
 
 #include "protocol/eve/bitmap_formats.hpp"
-#include "simulator/render/scene.hpp"
+#include "render/scene.hpp"
 
-namespace eve::sim {
+namespace eve::render {
 
 // Rows of the layout for a bitmap so many pixels high.
 constexpr std::uint32_t layout_rows(Format format, std::uint32_t height)
@@ -33,4 +33,4 @@ constexpr std::uint16_t to_argb4(const Rgba& color)
                                       color[2] >> 4U);
 }
 
-} // namespace eve::sim
+} // namespace eve::render

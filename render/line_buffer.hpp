@@ -1,9 +1,9 @@
 // One scan line's colour, stencil and tag buffers, and the tests and blending that write to them.
 #pragma once
 
-#include "simulator/render/scene.hpp"
+#include "render/scene.hpp"
 
-namespace eve::sim {
+namespace eve::render {
 
 inline constexpr int max_line_pixels = 2048;
 
@@ -39,4 +39,4 @@ private:
     Plane target_weights_;
 };
 
-} // namespace eve::sim
+} // namespace eve::render

@@ -1,9 +1,9 @@
-#include "simulator/render/scene.hpp"
+#include "render/scene.hpp"
 
 #include <fmt/core.h>
 #include <set>
 
-namespace eve::sim {
+namespace eve::render {
 namespace {
 
 constexpr std::size_t stack_depth = 4;
@@ -417,4 +417,4 @@ Scene run_list(const Model& model, const ListInput& input)
     return Interpreter(model, input).run();
 }
 
-} // namespace eve::sim
+} // namespace eve::render

@@ -1,9 +1,9 @@
 // Draws a scene line by line, as the chip does.
 #pragma once
 
-#include "simulator/render/sampler.hpp"
+#include "render/sampler.hpp"
 
-namespace eve::sim {
+namespace eve::render {
 
 struct Picture {
     Point size;
@@ -42,4 +42,4 @@ private:
     ColorPlanes source_{};
 };
 
-} // namespace eve::sim
+} // namespace eve::render
