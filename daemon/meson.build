@@ -31,6 +31,7 @@ daemon_folders = {
     'layer_notices',
     'power_control',
     'power_handover',
+    'screen_requests',
     'status',
     'touch_input',
     'uinput',

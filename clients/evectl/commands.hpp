@@ -10,7 +10,6 @@
 namespace evectl {
 
 void print_status(bool as_json);
-void save_screenshot(const std::string& path);
 
 struct DbusTarget {
     bool session_bus = false;

@@ -1,3 +1,4 @@
+#include "clients/evectl/afar/afar_commands.hpp"
 #include "clients/evectl/commands.hpp"
 #include "clients/evectl/devices/device_commands.hpp"
 #include "clients/evectl/layer_flags.hpp"
@@ -54,11 +55,7 @@ int run(const std::vector<std::string>& words)
         ->callback([&] { print_status(json); })
         ->add_flag("--json", json, "Print JSON");
 
-    std::string png;
-    app.add_subcommand("screenshot", "Save the screen as a PNG")
-        ->callback([&] { save_screenshot(png); })
-        ->add_option("FILE", png)
-        ->required();
+    add_afar_commands(app, dbus);
 
     std::optional<std::string> value;
     app.add_subcommand("backlight", "Print or set the brightness")

@@ -1,3 +1,4 @@
+subdir('afar')
 subdir('bench')
 subdir('convert')
 subdir('devices')
@@ -32,10 +33,11 @@ evectl = executable(
   'screens/screen_commands.cpp',
   'status.cpp',
   'test_pattern.cpp',
+  afar_command_sources,
   device_sources,
   run_command_sources,
   link_with: [evectl_hot, kiosk_lib, wayland_lib],
-  dependencies: [libeved_dep, doctor_dep, playback_dep, cli11_dep, json_dep, systemd_dep],
+  dependencies: [afar_dep, libeved_dep, doctor_dep, playback_dep, cli11_dep, json_dep, systemd_dep],
   # Nothing here is hot, and CLI11 and the JSON library are slow to optimise.
   override_options: ['optimization=0'],
   install: true,

@@ -1,5 +1,4 @@
 #include "clients/evectl/commands.hpp"
-#include "common/images/png.hpp"
 
 #include <eved.hpp>
 #include <fmt/core.h>
@@ -37,7 +36,8 @@ void print_status(bool as_json)
     }
     fmt::print("Counters   {} frames, {} boots, {} chip failures, {} coprocessor faults\n", counter("frames"),
                counter("boots"), counter("chip_failures"), counter("coprocessor_faults"));
-    fmt::print("Bus        {} bytes in {} calls\n", counter("bus_bytes"), counter("bus_calls"));
+    fmt::print("Bus        {} bytes in {} calls, {} errors mended\n", counter("bus_bytes"), counter("bus_calls"),
+               status.at("counters").value("mended_errors", std::uint64_t{0}));
     if (status.at("counters").value("underruns", std::uint64_t{0}) > 0) {
         fmt::print("Underruns  {} scan lines were late, by the chip's own count\n", counter("underruns"));
     }
@@ -75,12 +75,6 @@ void calibrate(double timeout_seconds)
             "\"calibration\" there, and add this line to the configuration:\n{}\n",
             line);
     }
-}
-
-void save_screenshot(const std::string& path)
-{
-    const eved::Screenshot shot = eved::Layer("evectl screenshot").screenshot();
-    eve::write_png(path, shot.width, shot.height, shot.rgb);
 }
 
 } // namespace evectl

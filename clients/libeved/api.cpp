@@ -46,6 +46,16 @@ void eved_private_set_error(const char* message, long offset)
     last_offset = offset;
 }
 
+eved_error eved_private_request(eved_layer* layer, uint32_t type, const uint8_t* payload, size_t size,
+                                const uint8_t** answer, size_t* answer_size)
+{
+    return guarded([&] {
+        const eve::ByteView with_nul = layer->ask(static_cast<eve::wire::Type>(type), {payload, size});
+        *answer = with_nul.data();
+        *answer_size = with_nul.size() - 1;
+    });
+}
+
 const char* eved_error_message()
 {
     return last_message.c_str();

@@ -8,6 +8,9 @@
 
 // Sets what eved_error_message() and eved_error_offset() give. Only for libeved-media of the same release.
 extern "C" void eved_private_set_error(const char* message, long offset);
+// Any request of the wire protocol. Only for evectl of the same release.
+extern "C" eved_error eved_private_request(eved_layer* layer, uint32_t type, const uint8_t* payload, size_t size,
+                                           const uint8_t** answer, size_t* answer_size);
 
 namespace eve::library {
 

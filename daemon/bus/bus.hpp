@@ -26,6 +26,7 @@ struct BusCounters {
     std::atomic<std::uint64_t> bytes;
     std::atomic<std::uint64_t> interrupts;
     std::atomic<std::uint64_t> calls_ended;
+    std::atomic<std::uint32_t> clock_hz; // once the chip runs
     std::atomic<std::uint32_t> measured_hz;
     std::atomic<std::uint64_t> underruns;
 };

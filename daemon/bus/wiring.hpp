@@ -16,6 +16,7 @@ struct WiringConfig {
     BusType type = BusType::spi;
     std::string device;
     std::uint32_t speed_hz = 0;
+    bool slows_down_on_errors = true;
     std::optional<std::uint16_t> i2c_address; // on the simulator, selects I2C
     // GPIO lines, empty where not wired. On the simulator any name wires its pin.
     std::string power_down;

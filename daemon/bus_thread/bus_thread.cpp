@@ -39,8 +39,8 @@ void BusContext::turn_down_requests(const std::string& reason)
     for (const TagQuery& query : std::exchange(wishes.tag_queries, {})) {
         report(&BusListener::tag_found, query.id, std::uint8_t{0});
     }
-    if (std::exchange(wishes.screenshot, false)) {
-        report(&BusListener::screenshot_taken, Screenshot{.problem = reason});
+    for (const ScreenQuestion& question : std::exchange(wishes.screen_questions, {})) {
+        question.done({}, reason);
     }
     report_power_reached();
 }
@@ -105,6 +105,7 @@ void BusThread::drive(BootHints& hints)
     const Wishes& wishes = context_.wishes;
     const std::shared_ptr<const ChipConfig> config = wishes.config;
     const auto goes_on = [&] { return !wishes.stop && wishes.config == config; };
+    context_.counters.clock_hz = config->wiring.speed_hz;
     Wiring wiring = open_wiring(config->wiring, context_.counters);
     while (goes_on()) {
         Driver(wiring, *config, hints, context_).run();

@@ -18,6 +18,12 @@ public:
         exchange.write(address, bytes);
         chip_.link().write_piece(std::move(exchange));
     }
+    Bytes read(std::uint32_t address, std::uint32_t size) override
+    {
+        Bytes bytes(size);
+        chip_.link().read_surely(address, bytes);
+        return bytes;
+    }
     void run(Words commands) override { chip_.coprocessor().send_writing(commands); }
     std::vector<std::uint32_t> ask(Words commands, std::span<const std::size_t> places) override
     {

@@ -1,6 +1,7 @@
 #include "daemon/bus_thread/driver.hpp"
 
 #include "daemon/runtime/log.hpp"
+#include "protocol/wire/refusal.hpp"
 
 namespace eve {
 namespace {
@@ -135,22 +136,34 @@ bool Driver::work()
         finish_swap();
     }
 
-    const bool power_reached = power_.set_backlight();
-    if (wishes.screenshot && !sender_->is_swap_pending() && power_reached) {
-        const Screenshot picture{chip_.info().screen, chip_.screenshot(), {}};
-        wishes.screenshot = false;
-        context_.report(&BusListener::screenshot_taken, picture);
+    const bool may_answer = power_.set_backlight() && !sender_->is_swap_pending();
+    if (may_answer && !wishes.screen_questions.empty()) {
+        answer_screen_question();
     }
     const bool presents = power_.state() == PowerState::on && present();
     if (sender_->wants_loans_back()) {
         peripherals_.give_back_ram();
     }
-    const bool has_more = peripherals_.work() || presents || poller_.saw_swap();
+    const bool has_more =
+        peripherals_.work() || presents || poller_.saw_swap() || (may_answer && !wishes.screen_questions.empty());
     if (!has_more) {
         test_speeds_if_due();
     }
     share_means();
     return has_more;
+}
+
+void Driver::answer_screen_question()
+{
+    std::deque<ScreenQuestion>& questions = context_.wishes.screen_questions;
+    try {
+        questions.front().done(questions.front().answer(chip_, *sender_), {});
+    } catch (const Refusal& refusal) {
+        questions.front().done({}, refusal.what());
+    } catch (const std::bad_alloc&) {
+        questions.front().done({}, "the host has no memory left");
+    }
+    questions.pop_front();
 }
 
 Loan Driver::borrow(std::uint32_t least, std::uint32_t most)

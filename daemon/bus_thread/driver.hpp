@@ -21,6 +21,7 @@ private:
     bool work();
     void follow_power();
     bool present();
+    void answer_screen_question();
     Loan borrow(std::uint32_t least, std::uint32_t most);
     Time next_work() const;
     Time flash_cache_due() const;

@@ -29,13 +29,16 @@ bool Mailbox::collect(Wishes& wishes)
     eventfd_t count = 0;
     eventfd_read(wake_.get(), &count);
 
-    wishes_.tag_queries.insert(wishes_.tag_queries.begin(), wishes.tag_queries.begin(), wishes.tag_queries.end());
-    wishes_.jobs.insert(wishes_.jobs.begin(), wishes.jobs.begin(), wishes.jobs.end());
-    wishes_.screenshot |= wishes.screenshot;
+    const auto keep_unfinished = [&](auto queue) {
+        (wishes_.*queue).insert((wishes_.*queue).begin(), (wishes.*queue).begin(), (wishes.*queue).end());
+    };
+    keep_unfinished(&Wishes::tag_queries);
+    keep_unfinished(&Wishes::jobs);
+    keep_unfinished(&Wishes::screen_questions);
     wishes = wishes_;
     wishes_.tag_queries.clear();
     wishes_.jobs.clear();
-    wishes_.screenshot = false;
+    wishes_.screen_questions.clear();
     return true;
 }
 

@@ -3,8 +3,8 @@
 
 #include "common/fd.hpp"
 #include "daemon/bus_thread/chip_job.hpp"
+#include "daemon/bus_thread/screen_question.hpp"
 #include "daemon/chip/chip.hpp"
-#include "daemon/chip/screenshot.hpp"
 #include "daemon/frame/plan.hpp"
 #include "daemon/frame/speeds.hpp"
 #include "daemon/power/power_state.hpp"
@@ -31,7 +31,7 @@ struct Wishes {
     SoundWishes sound;
     PinStates pins;
     std::deque<std::shared_ptr<ChipJob>> jobs;
-    bool screenshot = false;
+    std::deque<ScreenQuestion> screen_questions;
     bool stop = false;
 
     // Whatever `power` says.
@@ -60,6 +60,8 @@ struct Means {
     Speeds speeds;
     std::optional<Speeds> measured;
     std::uint32_t lent_bytes = 0; // of RAM_G
+    std::uint64_t mended_errors = 0;
+    std::string noise; // the cause and the remedy, while bit errors keep coming or have lowered the bus clock
 
     bool operator==(const Means&) const = default;
 };
@@ -79,7 +81,6 @@ public:
     virtual void sound_ended(std::uint64_t id, wire::SoundEnding how) = 0;
     virtual void flash_found(const FlashInfo& flash) = 0;
     virtual void power_reached(std::uint64_t request) = 0;
-    virtual void screenshot_taken(const Screenshot& picture) = 0;
 };
 
 } // namespace eve

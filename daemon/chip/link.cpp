@@ -79,6 +79,26 @@ std::uint32_t Link::read(Reg reg)
     return value;
 }
 
+void Link::read_surely(std::uint32_t address, std::span<std::uint8_t> data)
+{
+    constexpr int most_tries = 12;
+    Bytes again;
+    for (std::size_t done = 0, tries = 0; done < data.size();) {
+        // A shorter part is more likely to arrive whole.
+        const std::size_t size = std::max<std::size_t>(piece_bytes() / 2 >> tries, 4);
+        const std::span part = data.subspan(done, std::min(size, data.size() - done));
+        const auto at = static_cast<std::uint32_t>(address + done);
+        again.resize(part.size());
+        exchange().read(at, part).read(at, again).run();
+        if (std::ranges::equal(part, again)) {
+            done += part.size();
+            tries -= tries > 0 ? 1 : 0;
+        } else if (++tries > most_tries) {
+            throw HardwareError("no two readings of the chip agree; check the cable, or lower bus.speed_hz");
+        }
+    }
+}
+
 std::size_t Link::piece_bytes() const
 {
     // On a slow bus, smaller pieces than this would be mostly addresses.

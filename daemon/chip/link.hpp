@@ -50,6 +50,8 @@ public:
     // When the first exchange since the last call of this began, or no_deadline.
     Time take_first_use() { return std::exchange(first_use_, no_deadline); }
     std::uint32_t read(Reg reg);
+    // For what does not change by itself. Each part is read until two readings in a row agree.
+    void read_surely(std::uint32_t address, std::span<std::uint8_t> data);
     void write(Reg reg, std::uint32_t value) { exchange().write(reg, value).run(); }
 
     // How much to move between pauses: one transfer, of about 2 ms at most. A multiple of 4.

@@ -5,12 +5,6 @@
 
 namespace eve {
 
-struct Screenshot {
-    Size size;
-    Bytes rgb;           // empty if it could not be taken
-    std::string problem; // then: why
-};
-
 // Has the chip render the list on screen line by line, which is exact and needs no RAM_G. Returns rows of R, G, B
 // as the user sees them. On FT81x and later the pixel clock must be stopped meanwhile.
 Bytes read_screen(Link& link, const Panel& panel);

@@ -114,6 +114,7 @@ const std::map<std::string, Apply>& keys()
         {"bus.type", [](C c, S s) { c.chip.wiring.type = static_cast<BusType>(s.choice({"spi", "i2c", "sim"})); }},
         {"bus.device", [](C c, S s) { c.chip.wiring.device = s.text(); }},
         {"bus.speed_hz", [](C c, S s) { c.chip.wiring.speed_hz = s.hertz(10'000, 30'000'000); }},
+        {"bus.slow_down_on_errors", [](C c, S s) { c.chip.wiring.slows_down_on_errors = s.boolean(); }},
         {"bus.address",
          [](C c, S s) { c.chip.wiring.i2c_address = static_cast<std::uint16_t>(s.integer(0x20, 0x27)); }},
         {"bus.lanes",

@@ -17,7 +17,12 @@ constexpr Duration trim_delay = 2s;
 
 Display::Display(EventLoop& loop, Config config, Observers observers)
     : config_(std::move(config)), observers_(std::move(observers)), unseen_timer_(loop), backoff_timer_(loop),
-      trim_timer_(loop), loop_(loop), store_(loop, config_.state_dir),
+      trim_timer_(loop), loop_(loop),
+      screen_requests_(loop,
+                       [this](ScreenQuestion question) {
+                           bus_.change([&](Wishes& wishes) { wishes.screen_questions.push_back(std::move(question)); });
+                       }),
+      store_(loop, config_.state_dir),
       power_(loop, store_, config_.socket + ".state", config_.power, [this] { power_changed(); }),
       devices_(
           loop, config_, store_, *this,
@@ -91,7 +96,10 @@ void Display::stop()
 
 std::string_view Display::health() const
 {
-    return problem_.empty() ? "ok" : "failed";
+    if (!problem_.empty()) {
+        return "failed";
+    }
+    return means_.noise.empty() ? "ok" : "degraded";
 }
 
 void Display::replan()
@@ -190,24 +198,6 @@ void Display::flash_found(const FlashInfo& flash)
     replan();
 }
 
-void Display::take_screenshot(std::function<void(Screenshot)> done)
-{
-    screenshot_waiters_.push_back(std::move(done));
-    if (screenshot_waiters_.size() == 1) {
-        bus_.change([](Wishes& wishes) { wishes.screenshot = true; });
-    }
-}
-
-// Who asked while it was being taken may expect a newer picture, so each gets one of its own.
-void Display::screenshot_taken(const Screenshot& picture)
-{
-    screenshot_waiters_.front()(picture);
-    screenshot_waiters_.erase(screenshot_waiters_.begin());
-    if (!screenshot_waiters_.empty()) {
-        bus_.change([](Wishes& wishes) { wishes.screenshot = true; });
-    }
-}
-
 void Display::chip_started(std::shared_ptr<const ChipInfo> chip)
 {
     if (stopped_) {
@@ -227,6 +217,7 @@ void Display::chip_started(std::shared_ptr<const ChipInfo> chip)
     chip_ = std::move(chip);
     if (is_new) {
         touch_.set_up(*chip_->model);
+        screen_requests_.note_new_chip();
     }
     replan();
     finish_probe();
@@ -244,6 +235,7 @@ void Display::chip_failed(const std::string& problem)
         log::wiring_fault(problem + "; eved keeps trying");
     }
     problem_ = problem;
+    screen_requests_.note_new_screen();
     // It may come back as another board.
     devices_.flash()->forget();
     touch_.release_all(false);
@@ -278,14 +270,19 @@ void Display::coprocessor_recovered(const std::string& problem, const std::optio
 
 void Display::means_changed(const Means& means)
 {
-    if (std::exchange(means_, means).lent_bytes != means.lent_bytes) {
+    const Means before = std::exchange(means_, means);
+    if (before.lent_bytes != means.lent_bytes) {
         replan();
+    }
+    if (before.mended_errors != means.mended_errors || before.noise != means.noise) {
+        observers_.changed();
     }
 }
 
 void Display::presented(const Screen& screen)
 {
     ++counters_.frames;
+    screen_requests_.note_new_screen();
     if (scene_.presented(screen)) {
         replan();
     }

@@ -3,6 +3,7 @@
 
 #include "daemon/bus_thread/bus_thread.hpp"
 #include "daemon/display/layer_notices.hpp"
+#include "daemon/display/screen_requests.hpp"
 #include "daemon/display/touch_input.hpp"
 #include "daemon/peripherals/devices.hpp"
 
@@ -29,6 +30,9 @@ public:
 
     const Config& config() const { return config_; }
     std::string_view health() const;
+    // Why the health is not "ok".
+    std::string trouble() const { return problem_.empty() ? means_.noise : problem_; }
+    std::uint64_t mended_errors() const { return means_.mended_errors; }
     bool bus_thread_is_alive() { return bus_.is_alive(); }
     const TouchInput& touch() const { return touch_; }
     Devices& devices() { return devices_; }
@@ -46,7 +50,10 @@ public:
     void remove_layer(LayerId id) override;
     std::shared_ptr<FlashReader> flash() const override { return devices_.flash(); }
     std::unique_ptr<DeviceClient> device_client(bool is_admin, std::function<void(const wire::Event&)> notify) override;
-    void take_screenshot(std::function<void(Screenshot)> done) override;
+    void show_screen(wire::Type type, ByteView payload, const DeviceClient::Answer& answer) override
+    {
+        screen_requests_.handle(type, payload, answer);
+    }
     std::shared_ptr<void> calibrate(Duration timeout, std::function<void(std::string)> done) override;
     std::string status_json() const override;
 
@@ -70,7 +77,6 @@ private:
     void sound_ended(std::uint64_t id, wire::SoundEnding how) override { devices_.mixer().ended(id, how); }
     void flash_found(const FlashInfo& flash) override;
     void power_reached(std::uint64_t request) override { power_.reached(request); }
-    void screenshot_taken(const Screenshot& picture) override;
 
     // After a change of the layers, the chip, its flash or the power state. It publishes too.
     void replan();
@@ -97,7 +103,7 @@ private:
     Timer backoff_timer_;
     Timer trim_timer_;
     EventLoop& loop_;
-    std::vector<std::function<void(Screenshot)>> screenshot_waiters_;
+    ScreenRequests screen_requests_;
     StateStore store_;
     PowerControl power_;
     PowerState published_power_ = PowerState::on;

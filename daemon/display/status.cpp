@@ -21,7 +21,7 @@ Json describe_for_bench(const Config& config, const BusThread& bus, const std::o
     const BusStamps& stamps = bus.stamps();
     Json bench{
         {"pid", getpid()},
-        {"bus_hz", config.chip.wiring.speed_hz * config.chip.wiring.lanes},
+        {"bus_hz", bus.counters().clock_hz.load() * config.chip.wiring.lanes},
         {"measured_bus_hz", bus.counters().measured_hz.load()},
         {"has_interrupt", !config.chip.wiring.interrupt.empty()},
         {"bus_wake_ups", bus.wake_ups()},
@@ -89,7 +89,7 @@ std::string Display::status_json() const
     const Json status{
         {"version", EVED_VERSION},
         {"health", health()},
-        {"problem", printable(problem_)},
+        {"problem", printable(trouble())},
         {"chip", chip_ ? chip_->model->name : ""},
         {"panel", config_.chip.panel.preset},
         {"width", screen().width},
@@ -111,6 +111,7 @@ std::string Display::status_json() const
              {"boots", counters_.boots},
              {"coprocessor_faults", counters_.coprocessor_faults},
              {"chip_failures", counters_.chip_failures},
+             {"mended_errors", mended_errors()},
              {"underruns", bus_.counters().underruns.load()},
              {"touches", touch_.touches()},
              {"interrupts", bus_.counters().interrupts.load()},

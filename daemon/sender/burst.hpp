@@ -5,6 +5,8 @@
 #include "daemon/sender/port.hpp"
 #include "daemon/sender/ram_cache.hpp"
 
+#include "protocol/eve/bitmap.hpp"
+
 #include <map>
 
 namespace eve {
@@ -26,6 +28,8 @@ public:
     void ask_list_size();
     // Runs what has been added, and gives the answers.
     std::vector<std::uint32_t> run();
+    // The start of the list that run() has left in RAM_DL.
+    Bytes read_list(std::uint32_t size) { return port_.read(model_.ram_dl(), size); }
     // Sends what has been added, which ends in CMD_SWAP. Gives the blocks to hold until then.
     std::vector<BlockRef> send_list();
 
@@ -40,5 +44,8 @@ private:
 
 // The setting's value on the chip, and above that the version of the memory that it points to.
 std::uint64_t resolved(const WidgetSetting& setting, std::span<const BlockRef> blocks);
+
+// Adds the list words that set up a handle as the firmware expects it: a ROM font's, or the widgets' own.
+void append_firmware_handle(std::vector<std::uint32_t>& words, const ChipInfo& chip, std::uint32_t handle);
 
 } // namespace eve

@@ -100,6 +100,39 @@ void ListCache::try_out(Burst& burst) const
     burst.run();
 }
 
+std::vector<std::uint32_t> ListCache::expanded(Burst& burst)
+{
+    std::unordered_map<std::uint64_t, Bytes> known;
+    std::vector<std::uint64_t> asked;
+    for (const Unit& unit : units_) {
+        if (!unit.widget || known.contains(unit.key) || known.insert(expansions_.extract(unit.key)).inserted) {
+            continue;
+        }
+        if (asked.empty()) {
+            burst.add({opcode(Command::dlstart)});
+        }
+        write_unit(unit, burst);
+        burst.ask_list_size();
+        asked.push_back(unit.key);
+        known[unit.key] = {};
+    }
+    if (!asked.empty()) {
+        const std::vector<std::uint32_t> ends = burst.run();
+        const Bytes list = burst.read_list(std::min(ends.back(), list_bytes));
+        for (std::size_t index = 0, start = 0; index < asked.size(); ++index) {
+            const std::size_t end = std::clamp<std::size_t>(ends[index], start, list.size());
+            append(known[asked[index]], ByteView(list).subspan(start, end - start));
+            start = end;
+        }
+    }
+    expansions_ = std::move(known);
+    std::vector<std::uint32_t> words;
+    for (const Unit& unit : units_) {
+        append_words(words, unit.widget ? ByteView(expansions_[unit.key]) : bytes_of(commands_[unit.first]));
+    }
+    return words;
+}
+
 void ListCache::renew_if_due(Burst& burst, RamCache& cache, LayerId owner)
 {
     // Held from here on, so that no other layer's list takes its place.

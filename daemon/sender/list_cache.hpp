@@ -26,6 +26,8 @@ public:
     // Keeps this list instead of the earlier one, once sending its differences again and again has cost as much, and
     // the last renewal has paid for itself.
     void renew_if_due(Burst& burst, RamCache& cache, LayerId owner);
+    // The list's words. The chip expands only the widgets that the last call did not have.
+    std::vector<std::uint32_t> expanded(Burst& burst);
 
     void write(Burst& burst) const;
 
@@ -65,7 +67,8 @@ private:
     std::vector<std::uint32_t> commands_; // with the blocks' addresses
     std::vector<Unit> units_;
     Kept kept_;
-    std::vector<std::uint64_t> last_sent_; // keys of the units that the last list had to send, sorted
+    std::unordered_map<std::uint64_t, Bytes> expansions_; // by key
+    std::vector<std::uint64_t> last_sent_;                // keys of the units that the last list had to send, sorted
     std::uint32_t wasted_bytes_ = 0;
     std::uint32_t unpaid_bytes_ = 0; // of the last renewal
 };

@@ -15,6 +15,7 @@ public:
     virtual std::size_t write_limit() const = 0;
     // Takes effect after all the commands that were sent before.
     virtual void write(std::uint32_t address, ByteView bytes) = 0;
+    virtual Bytes read(std::uint32_t address, std::uint32_t size) = 0;
     // For commands that write to RAM_G.
     virtual void run(Words commands) = 0;
     // Runs the commands to their end, and returns the results in the words at `places`, which ascend.

@@ -196,26 +196,54 @@ void Sender::write_palette(const Bytes& palette)
     }
 }
 
-Sender::List Sender::compose()
+Sender::Selection Sender::select()
 {
-    List list{.is_complete = true};
+    Selection selection;
     ListRoom room;
-    std::vector<std::pair<Slot*, bool>> drawn; // and whether in full, or as a sketch
     for (Slot& slot : stager_.slots()) {
         // Nobody is to see the picture from before the dark.
         const bool fits = !slot.is_behind && room.take(slot.list.most_words(), slot.listed().palette);
+        if (fits || (!slot.is_behind && room.take(static_cast<std::uint32_t>(slot.listed().sketch.size())))) {
+            selection.drawn.emplace_back(&slot, fits);
+        }
+    }
+    selection.palette = room.palette;
+    selection.words_left = room.words_left;
+    return selection;
+}
+
+Sender::Description Sender::describe()
+{
+    const Selection selection = select();
+    Description screen{{clear_all}};
+    for (const auto& [slot, fits] : selection.drawn | std::views::reverse) {
+        const std::vector<std::uint32_t> words = fits ? slot->list.expanded(burst_) : slot->listed().sketch;
+        screen.words.insert(screen.words.end(), words.begin(), words.end());
+        const Drawing& drawing = slot->list.drawing();
+        for (std::size_t index = 0; fits && index < drawing.blocks.size(); ++index) {
+            const MemoryRange& range = drawing.frame->ranges[index];
+            screen.memory.emplace_back(drawing.blocks[index]->address_of(range), range.read({0, range.size()}));
+        }
+    }
+    screen.words.push_back(dl::Display{}.word());
+    if (selection.palette) {
+        screen.memory.emplace_back(ram_pal, *selection.palette);
+    }
+    return screen;
+}
+
+Sender::List Sender::compose()
+{
+    List list{.is_complete = true};
+    const auto [drawn, palette, words_left] = select();
+    for (Slot& slot : stager_.slots()) {
+        const bool fits = std::ranges::count(drawn, std::pair(&slot, true)) > 0;
         list.layers.push_back(as_shown(slot));
         list.layers.back().is_left_out = !fits;
-        if (slot.is_behind) {
-            list.is_complete &= slot.is_leaving || dark_until_ == no_deadline;
-            continue;
-        }
+        list.is_complete &= !slot.is_behind || slot.is_leaving || dark_until_ == no_deadline;
         if (fits) {
             try_out(slot);
             list.blocks.insert(list.blocks.end(), slot.list.drawing().blocks.begin(), slot.list.drawing().blocks.end());
-        }
-        if (fits || room.take(static_cast<std::uint32_t>(slot.listed().sketch.size()))) {
-            drawn.emplace_back(&slot, fits);
         }
     }
     dark_until_ = list.is_complete ? no_deadline : dark_until_;
@@ -224,8 +252,8 @@ Sender::List Sender::compose()
             slot->list.renew_if_due(burst_, stager_.cache(), slot->wanted.id);
         }
     }
-    if (room.palette) {
-        write_palette(*room.palette);
+    if (palette) {
+        write_palette(*palette);
     }
     burst_.add({opcode(Command::dlstart), clear_all});
     for (const auto& [slot, fits] : drawn | std::views::reverse) {

@@ -36,6 +36,13 @@ public:
     std::uint32_t lent_bytes() const { return stager_.lent_bytes(); }
     bool wants_loans_back() const { return stager_.wants_loans_back(); }
 
+    struct Description {
+        std::vector<std::uint32_t> words;
+        std::vector<std::pair<std::uint32_t, Bytes>> memory; // by address
+    };
+    // The screen's list with its widgets expanded, and what it reads. No swap may be pending.
+    Description describe();
+
     // After a CoprocessorError: the frame that failed when run alone.
     const std::optional<ShownLayer>& culprit() const { return on_trial_; }
 
@@ -47,6 +54,14 @@ private:
         std::vector<BlockRef> kept_lists; // needed only until they have been appended
     };
 
+    // What a list has room for.
+    struct Selection {
+        std::vector<std::pair<Slot*, bool>> drawn; // topmost first, and whether in full or as a sketch
+        const Bytes* palette = nullptr;
+        std::uint32_t words_left = 0;
+    };
+
+    Selection select();
     void take_ready_frames(Time now, bool may_wait);
     void count_words_if_tight();
     bool is_crowded() const;

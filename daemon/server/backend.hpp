@@ -2,7 +2,6 @@
 #pragma once
 
 #include "daemon/chip/chip_info.hpp"
-#include "daemon/chip/screenshot.hpp"
 #include "daemon/frame/pixel_config.hpp"
 #include "daemon/private_chip/state/flash_reader.hpp"
 #include "daemon/scene/scene.hpp"
@@ -44,7 +43,8 @@ public:
     virtual std::unique_ptr<DeviceClient> device_client(bool is_admin,
                                                         std::function<void(const wire::Event&)> notify) = 0;
 
-    virtual void take_screenshot(std::function<void(Screenshot)> done) = 0;
+    // For `screenshot`, `screen` and `rom_read`.
+    virtual void show_screen(wire::Type type, ByteView payload, const DeviceClient::Answer& answer) = 0;
     // `done` gets what went wrong, or nothing. Dropping the handle cancels the run. Throws a Refusal if it cannot
     // start.
     virtual std::shared_ptr<void> calibrate(Duration timeout, std::function<void(std::string)> done) = 0;

@@ -10,6 +10,11 @@
 namespace eve {
 namespace {
 
+bool shows_screen(wire::Type type)
+{
+    return type == wire::Type::screenshot || type == wire::Type::screen || type == wire::Type::rom_read;
+}
+
 class SocketSession : public Session, public std::enable_shared_from_this<SocketSession> {
 public:
     SocketSession(asio::io_context& io, Fd socket, Peer peer, Backend& backend)
@@ -78,7 +83,7 @@ private:
     // A client may leave it unread for ever. What changes nothing can still be refused.
     Charge pay_for_reply(Bytes& reply, const wire::Header& request) const
     try {
-        const bool may_be_refused = request.type == wire::Type::screenshot || request.type == wire::Type::flash_read;
+        const bool may_be_refused = shows_screen(request.type) || request.type == wire::Type::flash_read;
         const Payer payer(may_be_refused ? connection_->account() : nullptr);
         return {reply.size(), "the answer"};
     } catch (const Refusal& refusal) {
@@ -121,8 +126,8 @@ private:
             Bytes payload;
             if (LayerWorker::handles(request.header.type)) {
                 payload = co_await layer().change(request);
-            } else if (request.header.type == wire::Type::screenshot) {
-                payload = co_await take_screenshot();
+            } else if (shows_screen(request.header.type)) {
+                payload = co_await show_screen(request);
             } else if (request.header.type == wire::Type::calibrate) {
                 co_await calibrate(load<wire::Calibrate>(request.payload).timeout_ms * 1ms);
                 append(payload, bytes_of(wire::Done{}));
@@ -216,6 +221,11 @@ private:
             // Or a dead client's stream would play on.
             connection_->close_on_hang_up();
         }
+        co_return co_await reply_when_filled(outcome);
+    }
+
+    awaitable<Bytes> reply_when_filled(std::shared_ptr<std::optional<DeviceClient::Outcome>> outcome)
+    {
         while (!*outcome && connection_->is_open()) {
             co_await connection_->wait_for_change();
         }
@@ -228,24 +238,12 @@ private:
         co_return reply;
     }
 
-    awaitable<Bytes> take_screenshot()
+    awaitable<Bytes> show_screen(const Request& request)
     {
         require_admin("screenshots are");
-        const auto picture = std::make_shared<std::optional<Screenshot>>();
-        backend_.take_screenshot(filler(picture));
-        while (!*picture && connection_->is_open()) {
-            co_await connection_->wait_for_change();
-        }
-        const auto& [size, rgb, problem] = *picture ? **picture : picture->emplace();
-        if (rgb.empty()) {
-            refuse(wire::Error::no_chip, "no screenshot: {}", problem);
-        }
-        Bytes reply;
-        append(reply, bytes_of(wire::Done{}));
-        append(reply, bytes_of(wire::Screenshot{static_cast<std::uint32_t>(size.width),
-                                                static_cast<std::uint32_t>(size.height)}));
-        append(reply, rgb);
-        co_return reply;
+        const auto outcome = std::make_shared<std::optional<DeviceClient::Outcome>>();
+        backend_.show_screen(request.header.type, request.payload, filler(outcome));
+        co_return co_await reply_when_filled(outcome);
     }
 
     void leave()

@@ -16,6 +16,7 @@
     <property name="Boots" type="t" access="read"/>
     <property name="ChipFailures" type="t" access="read"/>
     <property name="CoprocessorFaults" type="t" access="read"/>
+    <property name="MendedErrors" type="t" access="read"/>
     <method name="SetRotation">
       <arg name="degrees" type="u" direction="in"/>
     </method>

@@ -36,6 +36,8 @@ enum class Type : std::uint32_t {
     flash_read = 14,
     flash_write = 15,
     health = 16,
+    screen = 17,
+    rom_read = 18,
     // Replies.
     welcome = 0x101,
     done = 0x102,
@@ -230,6 +232,21 @@ struct Screenshot {
     std::uint32_t width;
     std::uint32_t height;
 };
+
+// Followed by words that set up the bitmap handles as the list finds them, the list, and any number of ScreenMemory.
+struct Screen {
+    std::uint32_t number; // changes with the screen
+    std::uint32_t handle_words;
+    std::uint32_t list_words;
+};
+
+// Followed by the bytes.
+struct ScreenMemory {
+    std::uint32_t address;
+    std::uint32_t size;
+};
+
+inline constexpr std::uint32_t rom_page_bytes = 1024;
 
 enum class Error : std::uint32_t {
     malformed = 1,

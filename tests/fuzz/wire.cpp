@@ -45,7 +45,10 @@ public:
         scene_.remove(id);
         present();
     }
-    void take_screenshot(std::function<void(Screenshot)> done) override { done({{1, 1}, {0, 0, 0}, {}}); }
+    void show_screen(wire::Type /*type*/, ByteView /*payload*/, const DeviceClient::Answer& answer) override
+    {
+        answer(Bytes());
+    }
     std::shared_ptr<void> calibrate(Duration /*timeout*/, std::function<void(std::string)> /*done*/) override
     {
         return nullptr;
@@ -55,7 +58,17 @@ public:
     bool is_empty() const { return scene_.layers().empty(); }
 
 private:
-    void present() { scene_.presented(scene_.plan(*chip_, true, false)); }
+    void present()
+    {
+        Screen screen;
+        for (const PlannedLayer& layer :
+             scene_.plan({.chip = *chip_, .speeds = {.bus_byte = 3e-7}, .flash_is_fast = false, .now = Clock::now()})) {
+            if (layer.frame) {
+                screen.layers.push_back({layer.id, layer.frame, layer.serial});
+            }
+        }
+        scene_.presented(std::move(screen));
+    }
 
     void end_sounds_soon()
     {

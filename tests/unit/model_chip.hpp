@@ -26,6 +26,10 @@ public:
         std::ranges::copy(bytes, address >= ram_pal ? &palette_.at(address - ram_pal) : &ram_.at(address));
         note_sent(bytes, speeds_.write_time(bytes.size()));
     }
+    Bytes read(std::uint32_t address, std::uint32_t size) override
+    {
+        return {&ram_.at(address), &ram_.at(address) + size};
+    }
     void run(Words commands) override
     {
         for (std::size_t at = 0; at < commands.size();) {

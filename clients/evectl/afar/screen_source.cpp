@@ -1,0 +1,93 @@
+#include "clients/evectl/afar/screen_source.hpp"
+
+#include "clients/evectl/private_request.hpp"
+
+namespace evectl {
+namespace {
+
+namespace wire = eve::wire;
+
+constexpr std::uint32_t address_space = 1U << 22U;
+// A BITMAP_SOURCE from here on counts units of 32 bytes of flash.
+constexpr std::uint32_t flash_source = 0x800000;
+
+eve::ByteView take(eve::ByteView& rest, std::size_t size)
+{
+    if (size > rest.size()) {
+        throw std::runtime_error("eved's screen is cut short");
+    }
+    return std::exchange(rest, rest.subspan(size)).first(size);
+}
+
+std::vector<std::uint32_t> take_words(eve::ByteView& rest, std::size_t count)
+{
+    std::vector<std::uint32_t> words;
+    eve::append_words(words, take(rest, 4 * count));
+    return words;
+}
+
+} // namespace
+
+bool ScreenSource::fetch()
+{
+    eve::ByteView rest = request(connection_, wire::Type::screen, eve::bytes_of(number_));
+    if (rest.empty()) {
+        return false;
+    }
+    if (const eve::Model* model = eve::find_model(connection_.display().chip); model != model_) {
+        model_ = model;
+        memory_.assign(address_space, 0);
+        has_page_.assign(address_space / wire::rom_page_bytes, false);
+    }
+    if (!model_) {
+        throw std::runtime_error("eved has only just found its chip; try again");
+    }
+    const auto screen = eve::load<wire::Screen>(take(rest, sizeof(wire::Screen)));
+    number_ = screen.number;
+    handle_words_ = take_words(rest, screen.handle_words);
+    list_ = take_words(rest, screen.list_words);
+    while (!rest.empty()) {
+        const auto [address, size] = eve::load<wire::ScreenMemory>(take(rest, sizeof(wire::ScreenMemory)));
+        if (std::uint64_t{address} + size > memory_.size()) {
+            throw std::runtime_error("eved's screen has memory that no chip has");
+        }
+        std::ranges::copy(take(rest, size), memory_.begin() + address);
+    }
+    flash_.clear();
+    return true;
+}
+
+eve::ByteView ScreenSource::read_texture(std::uint32_t source, std::uint32_t offset, std::uint32_t size)
+{
+    if (source >= flash_source) {
+        return read_flash((source - flash_source) * 32 + offset, size);
+    }
+    // Addresses wrap, which a font relies on when its first character would lie below 0.
+    const std::uint32_t reach = model_->ft80x() && source != eve::ram_pal ? 1U << 20U : address_space;
+    const std::uint32_t first = (source + offset) % reach;
+    const std::uint32_t end = first + std::min(size, address_space - first);
+    const std::uint32_t rom_end = std::min(end, model_->rom_font_root() + 4);
+    for (std::uint32_t at = std::max(first, model_->rom_start()); at < rom_end; at += wire::rom_page_bytes) {
+        at -= at % wire::rom_page_bytes;
+        if (!has_page_[at / wire::rom_page_bytes]) {
+            eve::ByteView page = request(connection_, wire::Type::rom_read, eve::bytes_of(at));
+            std::ranges::copy(take(page, wire::rom_page_bytes), memory_.begin() + at);
+            has_page_[at / wire::rom_page_bytes] = true;
+        }
+    }
+    return eve::ByteView(memory_).subspan(first, end - first);
+}
+
+eve::ByteView ScreenSource::read_flash(std::uint32_t offset, std::uint32_t size)
+{
+    eve::Bytes& bytes = flash_[{offset, size}];
+    while (bytes.size() < size) {
+        const auto done = static_cast<std::uint32_t>(bytes.size());
+        const wire::FlashRead part{offset + done, std::min(size - done, wire::max_flash_bytes)};
+        eve::ByteView answer = request(connection_, wire::Type::flash_read, eve::bytes_of(part));
+        eve::append(bytes, take(answer, part.size));
+    }
+    return bytes;
+}
+
+} // namespace evectl
