@@ -29,7 +29,12 @@ struct BusCounters {
     std::atomic<std::uint32_t> clock_hz; // once the chip runs
     std::atomic<std::uint32_t> measured_hz;
     std::atomic<std::uint64_t> underruns;
+    std::atomic<std::uint64_t> mended_errors;
+    std::atomic<std::uint64_t> bus_errors; // those of them that happened on the bus
 };
+
+// Where a bit has gone wrong: on its way, or in what had arrived well.
+enum class ErrorPlace { bus, chip };
 
 enum class BusKind { spi, i2c };
 
@@ -54,6 +59,12 @@ public:
 
     // No transaction may have more than max_transfer() bytes, written and read together.
     void run(std::span<const Transaction> transactions);
+
+    void count_error(ErrorPlace place)
+    {
+        ++counters_.mended_errors;
+        counters_.bus_errors += place == ErrorPlace::bus ? 1 : 0;
+    }
 
     BusKind kind() const { return kind_; }
     std::size_t max_transfer() const { return limits_.buffer_bytes; }

@@ -34,6 +34,16 @@ void BusContext::log_caveats(std::vector<std::string> caveats)
     caveats_ = std::move(caveats);
 }
 
+void BusContext::watch_noise()
+{
+    noise->note(counters.bus_errors, Clock::now());
+    counters.clock_hz = noise->clock_hz();
+    if (!has_logged_noise_ && !noise->complaint().empty()) {
+        has_logged_noise_ = true;
+        log::wiring_fault(noise->complaint());
+    }
+}
+
 void BusContext::turn_down_requests(const std::string& reason)
 {
     for (const TagQuery& query : std::exchange(wishes.tag_queries, {})) {
@@ -105,9 +115,13 @@ void BusThread::drive(BootHints& hints)
     const Wishes& wishes = context_.wishes;
     const std::shared_ptr<const ChipConfig> config = wishes.config;
     const auto goes_on = [&] { return !wishes.stop && wishes.config == config; };
-    context_.counters.clock_hz = config->wiring.speed_hz;
+    if (std::exchange(watched_wiring_, config->wiring) != config->wiring) {
+        context_.noise.emplace(config->wiring, context_.counters.bus_errors);
+    }
+    context_.watch_noise();
     Wiring wiring = open_wiring(config->wiring, context_.counters);
     while (goes_on()) {
+        hints.bus_hz = context_.noise->clock_hz();
         Driver(wiring, *config, hints, context_).run();
         while (goes_on() && wishes.power == PowerState::off && !wishes.need_chip()) {
             context_.turn_down_requests("the display is off; turn it on first");

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/bus_thread/mailbox.hpp"
+#include "daemon/bus_thread/noise_watch.hpp"
 #include "daemon/bus_thread/speed_keeper.hpp"
 #include "daemon/chip/chip.hpp"
 #include "daemon/runtime/event_loop.hpp"
@@ -36,11 +37,14 @@ public:
     void report_power_reached();
     // Unless the last boot had the same.
     void log_caveats(std::vector<std::string> caveats);
+    // Tells `noise` of new bit errors, and logs its first complaint.
+    void watch_noise();
     // Answers what cannot be done without a running chip.
     void turn_down_requests(const std::string& reason);
 
     Wishes wishes;
     SpeedKeeper speeds;
+    std::optional<NoiseWatch> noise; // for the wiring in use
     BusCounters counters{};
     BusStamps stamps{};
     // Goes up as each wait begins and ends, so it is odd during one.
@@ -52,6 +56,7 @@ private:
     Mailbox& mailbox_;
     std::uint64_t reported_power_request_ = 0;
     std::vector<std::string> caveats_;
+    bool has_logged_noise_ = false;
 };
 
 class BusThread {
@@ -76,6 +81,7 @@ private:
 
     Mailbox mailbox_;
     BusContext context_;
+    WiringConfig watched_wiring_;
     std::optional<std::uint64_t> last_progress_;
     bool stall_logged_ = false;
     std::thread thread_;

@@ -11,28 +11,24 @@ public:
     explicit ChipPort(Chip& chip) : chip_(chip) {}
 
     std::size_t write_limit() const override { return chip_.link().piece_bytes(); }
-    void write(std::uint32_t address, ByteView bytes) override
-    {
-        chip_.coprocessor().finish_writing();
-        Exchange exchange = chip_.link().exchange();
-        exchange.write(address, bytes);
-        chip_.link().write_piece(std::move(exchange));
-    }
-    Bytes read(std::uint32_t address, std::uint32_t size) override
-    {
-        Bytes bytes(size);
-        chip_.link().read_surely(address, bytes);
-        return bytes;
-    }
+    void write(std::uint32_t address, ByteView bytes) override;
+    Bytes read(std::uint32_t address, std::uint32_t size) override;
     void run(Words commands) override { chip_.coprocessor().send_writing(commands); }
     std::vector<std::uint32_t> ask(Words commands, std::span<const std::size_t> places) override
     {
         return chip_.coprocessor().ask_all(commands, places);
     }
     void show(Words commands) override { chip_.coprocessor().send_list(commands); }
+    void ask_sums(std::span<const Span> spans) override;
+    Sums take_sums() override;
+    void count_error(bool is_fresh) override;
 
 private:
+    void require_in_step();
+
     Chip& chip_;
+    std::vector<std::uint32_t> ring_sums_; // that the first answers should be
+    std::vector<std::uint32_t> read_sums_; // worked out on the host, for a chip that cannot
 };
 
 } // namespace eve

@@ -9,6 +9,8 @@ namespace {
 // About one piece of an upload.
 constexpr Duration poll_lookahead = 1500us;
 constexpr int max_faults_in_a_row = 2;
+// For so long after a bit error, a fault is put down to the next one.
+constexpr Duration noise_memory = 2s;
 
 } // namespace
 
@@ -50,7 +52,8 @@ void Driver::share_means()
     const double bus_byte = chip_.link().seconds_per_byte();
     const bool is_same_rate = std::abs(means_.speeds.bus_byte / bus_byte - 1) < 0.05;
     const Means means{context_.speeds.speeds(is_same_rate ? means_.speeds.bus_byte : bus_byte, Clock::now()),
-                      context_.speeds.measured(), sender_->lent_bytes()};
+                      context_.speeds.measured(), sender_->lent_bytes(), context_.counters.mended_errors,
+                      context_.noise->complaint()};
     sender_->set_speeds(means.speeds);
     if (std::exchange(means_, means) != means) {
         context_.report(&BusListener::means_changed, means);
@@ -149,8 +152,24 @@ bool Driver::work()
     if (!has_more) {
         test_speeds_if_due();
     }
+    const bool must_mend = power_.state() == PowerState::on && look_for_errors(!has_more);
+    context_.watch_noise();
+    chip_.set_bus_clock(context_.noise->clock_hz());
     share_means();
-    return has_more;
+    return has_more || must_mend;
+}
+
+// It rides on the wake-ups that there are. True if there is memory to mend.
+bool Driver::look_for_errors(bool is_between_frames)
+{
+    const Time now = Clock::now();
+    if (is_between_frames && sender_->is_renewal_due(now)) {
+        chip_.interrupt_at_swaps(false);
+        sender_->renew_list(now);
+    }
+    // Just after a swap, the next frame is about to come.
+    const bool is_still = now - last_swap_ > 2 * chip_.info().frame_period;
+    return sender_->check_memory(now, is_between_frames && (sender_->is_swap_pending() || is_still));
 }
 
 void Driver::answer_screen_question()
@@ -196,13 +215,14 @@ bool Driver::present()
         sender_->repeat_list();
     }
     if (sender_->send_list(Clock::now())) {
+        chip_.interrupt_at_swaps(true);
         poller_.expect_swap();
         if (sender_->reads_flash()) {
             chip_.flash().note_drawn_from();
         }
     }
     chip_.link().expect_poll(poller_.touch().next_sample() < Clock::now() + poll_lookahead);
-    const bool uploaded = sender_->upload_portion();
+    const bool uploaded = sender_->upload_portion(Clock::now());
     chip_.link().expect_poll(false);
     if (const Time first_use = chip_.link().take_first_use();
         first_use != no_deadline && std::exchange(plan_is_new_, false)) {
@@ -223,7 +243,12 @@ void Driver::finish_swap()
 
 void Driver::recover(const CoprocessorError& error)
 {
-    const std::optional<ShownLayer> culprit = sender_->culprit();
+    // A frame is not to blame for what noise does to it, and a layer that never draws again would stay suspended.
+    const bool is_noise =
+        chip_.were_commands_spoilt() || context_.noise->has_seen_error_since(Clock::now() - noise_memory);
+    static const std::optional<ShownLayer> nobody;
+    const std::optional<ShownLayer>& culprit = is_noise ? nobody : sender_->culprit();
+    context_.watch_noise();
     if (!culprit && ++faults_in_a_row_ > max_faults_in_a_row) {
         throw HardwareError(std::string(error.what()) +
                             ", again and again; check the power supply, or lower bus.speed_hz");

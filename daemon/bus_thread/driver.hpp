@@ -21,6 +21,7 @@ private:
     bool work();
     void follow_power();
     bool present();
+    bool look_for_errors(bool is_between_frames);
     void answer_screen_question();
     Loan borrow(std::uint32_t least, std::uint32_t most);
     Time next_work() const;

@@ -6,6 +6,8 @@ namespace {
 // With the watchdog's ping, an idle eved wakes less than twice a second.
 constexpr Duration health_period = 560ms;
 constexpr Duration longest_frame = 3s;
+// Of the bus's time. On I2C, the registers are therefore not compared with every health check.
+constexpr double comparison_share = 0.004;
 
 } // namespace
 
@@ -31,12 +33,19 @@ void Poller::poll(bool between_jobs)
     if (checks_health) {
         next_health_check_ = now + health_period;
     }
+    const bool compares_settings = checks_health && now >= next_comparison_;
+    if (compares_settings) {
+        const auto bytes = static_cast<double>(chip_.link().settings().comparison_bytes());
+        next_comparison_ =
+            now + std::chrono::duration_cast<Duration>(1s * bytes * chip_.link().seconds_per_byte() / comparison_share);
+    }
     // A health check reads touch too, in case INT_N is not wired as configured.
     const Chip::Reading reading =
         chip_.poll({.swap = awaits_swap && (interrupted || now >= swap_due),
                     .touch = checks_health || soon >= touch_.next_sample() || (interrupted && !awaits_swap),
                     .interrupt = interrupted,
-                    .health = checks_health});
+                    .health = checks_health,
+                    .settings = compares_settings});
 
     if (reading.swapped) {
         swap_clock_.done(now);

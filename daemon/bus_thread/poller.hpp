@@ -34,6 +34,7 @@ private:
     SwapClock swap_clock_;
     bool saw_swap_ = false;
     Time next_health_check_;
+    Time next_comparison_;
     Time next_tag_ = no_deadline; // while the first query is with the chip
 };
 

@@ -38,8 +38,9 @@ void SpeedKeeper::note_test(const std::optional<SpeedTest>& test, Time now)
     // The host can only add time, and the bus only spoil a result.
     const Speeds& found = test->speeds;
     Speeds& best = measured_ ? *measured_ : measured_.emplace(found);
-    for (const auto time : {&Speeds::command, &Speeds::copied_byte, &Speeds::unaligned_byte, &Speeds::stream,
-                            &Speeds::inflated_byte, &Speeds::deflated_byte, &Speeds::jpeg_pixel}) {
+    for (const auto time :
+         {&Speeds::command, &Speeds::copied_byte, &Speeds::unaligned_byte, &Speeds::stream, &Speeds::inflated_byte,
+          &Speeds::deflated_byte, &Speeds::jpeg_pixel, &Speeds::summed_byte}) {
         best.*time = test->is_steady && steady_tests_ == 0 ? found.*time : std::min(best.*time, found.*time);
     }
     best.inflates |= found.inflates;

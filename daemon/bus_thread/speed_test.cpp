@@ -28,6 +28,7 @@ public:
         speeds.command = seconds_for(copy(4, 4), 32);
         speeds.copied_byte = seconds_for(copy(half, half), 8) / half;
         speeds.unaligned_byte = seconds_for(copy(half + 1, half - 1), 3) / half;
+        speeds.summed_byte = seconds_for({opcode(Command::memcrc), address_, half, 0}, 4) / half;
         time_inflating();
         time_jpeg();
         test_.is_right = speeds.inflates && speeds.decodes_jpeg;
@@ -60,7 +61,7 @@ private:
     T read_back(std::size_t offset)
     {
         T value{};
-        chip_.link().exchange().read(address_ + static_cast<std::uint32_t>(offset), writable_bytes_of(value)).run();
+        chip_.link().read_surely(address_ + static_cast<std::uint32_t>(offset), writable_bytes_of(value));
         return value;
     }
 

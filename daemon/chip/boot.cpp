@@ -85,9 +85,9 @@ const Model* await_chip(Bus& bus, const Panel& panel, const Model* expected)
     // The firmware is still starting when REG_ID first answers, and writes the id late.
     std::this_thread::sleep_until(booted);
     std::array<std::uint8_t, 4> id{};
-    Exchange(bus, *map).read(chip_id_address, id).run();
+    Link(bus, *map, {}).read_surely(chip_id_address, id);
     const Model* model = id[0] == 0x08 && id[2] == 0x01 ? find_model(id[1]) : expected;
-    if (!model || !is_running(bus, *model)) {
+    if (!model || !(is_running(bus, *model) || is_running(bus, *model))) {
         throw HardwareError(fmt::format("the chip's id reads {:02x} {:02x} {:02x} {:02x}, which is no EVE that eved "
                                         "knows; power-cycle the panel, wire PD_N, or lower bus.speed_hz",
                                         id[0], id[1], id[2], id[3]));

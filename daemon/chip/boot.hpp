@@ -19,7 +19,8 @@ struct BootHints {
     std::optional<std::uint32_t> trim;
     std::uint32_t system_hz = 0;
     bool blob_hangs = false;
-    std::uint32_t clean_hz = 0; // the bus clock that has passed the link test with the processor busy
+    std::optional<std::uint32_t> bus_hz; // in place of the configured clock
+    std::uint32_t clean_hz = 0;          // the bus clock that has passed the link test with the processor busy
 };
 
 // Leaves the bus at its slow clock. Throws HardwareError.

@@ -19,7 +19,7 @@ constexpr std::uint32_t unmute_sound = 0x61;
 
 const Model& boot_slowly(Wiring& wiring, const ChipConfig& config, BootHints& hints)
 {
-    wiring.bus->set_clock(std::min(config.wiring.speed_hz, waking_bus_hz));
+    wiring.bus->set_clock(std::min(hints.bus_hz.value_or(config.wiring.speed_hz), waking_bus_hz));
     wiring.bus->set_lanes(1);
     return boot_chip(wiring, config.panel, hints);
 }
@@ -33,7 +33,7 @@ Clocks measure_clocks(Link& link, const Panel& panel, BootHints& hints)
     if (std::abs(static_cast<double>(hints.system_hz) / hz - 1) > 0.05) {
         hints.system_hz = hz;
     }
-    link.write(Reg::frequency, hints.system_hz);
+    link.settings().set(Reg::frequency, hints.system_hz);
     return clocks_for(panel, link.model(), hints.system_hz / 1e6);
 }
 
@@ -51,7 +51,8 @@ std::vector<std::uint32_t> first_list(const Model& model)
 } // namespace
 
 Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pause pause)
-    : wiring_(wiring), config_(config), link_(*wiring.bus, boot_slowly(wiring, config, hints), std::move(pause)),
+    : wiring_(wiring), config_(config), bus_hz_(hints.bus_hz.value_or(config.wiring.speed_hz)),
+      link_(*wiring.bus, boot_slowly(wiring, config, hints), std::move(pause)),
       clocks_(measure_clocks(link_, config.panel, hints)),
       info_{&link_.model(),
             config.panel.screen(),
@@ -69,6 +70,7 @@ Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pau
         throw HardwareError(
             fmt::format("the {} has GPIO 0 and 1 only; change audio.amplifier_gpio", link_.model().name));
     }
+    link_.settings().set({{Reg::pwm_duty, duty_register(0)}, {Reg::vol_pb, 0}, {Reg::vol_sound, 0}});
     switch_amplifier(false);
     write_pins(link_, config.panel.pins.outputs, config.panel.pins);
     read_rom_fonts();
@@ -78,6 +80,7 @@ Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pau
     }
     coprocessor_.start();
     set_up_coprocessor();
+    info_.sums_memory = try_summing();
     touch_.start(coprocessor_);
     enable_interrupts(true);
     show_directly(first_list(link_.model()));
@@ -95,6 +98,7 @@ Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pau
     }
     // By now the firmware has brought the audio output up to its middle level.
     switch_amplifier(true);
+    link_.settings().watch();
 }
 
 std::vector<std::string> Chip::caveats() const
@@ -121,7 +125,14 @@ void Chip::use_fast_bus()
         link_.write(Reg::spi_width, config_.wiring.lanes / 2);
         wiring_.bus->set_lanes(config_.wiring.lanes);
     }
-    wiring_.bus->set_clock(config_.wiring.speed_hz);
+    wiring_.bus->set_clock(bus_hz_);
+}
+
+void Chip::set_bus_clock(std::uint32_t hz)
+{
+    if (std::exchange(bus_hz_, hz) != hz) {
+        wiring_.bus->set_clock(hz);
+    }
 }
 
 // For host commands, which the chip hears on one lane only.
@@ -131,32 +142,31 @@ void Chip::use_slow_bus()
         link_.write(Reg::spi_width, 0);
         wiring_.bus->set_lanes(1);
     }
-    wiring_.bus->set_clock(std::min(config_.wiring.speed_hz, waking_bus_hz));
+    wiring_.bus->set_clock(std::min(bus_hz_, waking_bus_hz));
 }
 
 void Chip::read_rom_fonts()
 {
     const Model& model = link_.model();
     std::uint32_t& address = info_.rom_fonts_address;
-    link_.exchange().read(model.rom_font_root(), writable_bytes_of(address)).run();
+    link_.read_surely(model.rom_font_root(), writable_bytes_of(address));
     info_.rom_fonts.resize(model.last_rom_font - first_rom_font + 1);
     if (address < model.rom_start() || address > model.rom_font_root() - contents_of(info_.rom_fonts).size()) {
         throw HardwareError(
             fmt::format("the ROM's font pointer reads {:#x}; check MISO, or lower bus.speed_hz", address));
     }
-    Exchange exchange = link_.exchange();
     for (std::uint32_t at = address; FontMetrics & font : info_.rom_fonts) {
-        exchange.read(std::exchange(at, at + sizeof font), writable_bytes_of(font));
+        link_.read_surely(std::exchange(at, at + sizeof font), writable_bytes_of(font));
     }
-    exchange.run();
 }
 
 void Chip::speed_up_bus(BootHints& hints)
 {
     use_fast_bus();
-    const std::uint32_t hz = config_.wiring.speed_hz;
+    const std::uint32_t hz = bus_hz_;
     const auto echoes = hints.clean_hz == hz ? echoes_noise : echoes_noise_at_top_speed;
     if ((hz > waking_bus_hz || config_.wiring.lanes > 1) && !echoes(*wiring_.bus, link_.model())) {
+        link_.count_error(ErrorPlace::bus);
         throw HardwareError(fmt::format("the {} answers, but data is garbled at {} Hz; lower bus.speed_hz, or "
                                         "use shorter wires with a ground beside the clock",
                                         link_.model().name, hz));
@@ -166,6 +176,21 @@ void Chip::speed_up_bus(BootHints& hints)
     const double bytes_a_second = 1 / (link_.seconds_per_byte() * wiring_.bus->rate().share());
     info_.max_sample_rate = static_cast<std::uint32_t>(
         std::clamp<long>(std::lround(bytes_a_second) * 2 / 3, wire::lowest_rate, wire::highest_rate));
+}
+
+// The vendor's emulator of the FT800 gives zero for any CMD_MEMCRC, so a chip might.
+bool Chip::try_summing()
+{
+    constexpr std::uint32_t sum_of_text = 0x9ae0daaf;
+    std::vector<std::uint32_t> words{opcode(Command::memwrite), 0, 8};
+    append_words(words, contents_of(std::string_view("12345678")));
+    words.insert(words.end(), {opcode(Command::memcrc), 0, 8, 0});
+    for (int tries = 0; tries < 3; ++tries) {
+        if (coprocessor_.ask(words) == sum_of_text) {
+            return true;
+        }
+    }
+    return false;
 }
 
 // What a coprocessor reset loses.
@@ -185,11 +210,16 @@ void Chip::enable_interrupts(bool enabled)
 {
     if (wiring_.interrupt) {
         std::uint8_t flags = 0;
-        link_.exchange()
-            .write(Reg::int_mask, enabled ? irq::swap | touch_.interrupts() : 0)
-            .write(Reg::int_en, 1)
-            .read(Reg::int_flags, flags)
-            .run();
+        link_.settings().set({{Reg::int_mask, enabled ? irq::swap | touch_.interrupts() : 0}, {Reg::int_en, 1}});
+        link_.exchange().read(Reg::int_flags, flags).run();
+    }
+}
+
+void Chip::interrupt_at_swaps(bool wanted)
+{
+    const std::uint32_t mask = (wanted ? irq::swap : 0) | touch_.interrupts();
+    if (wiring_.interrupt && link_.settings().value(Reg::int_mask) != mask) {
+        link_.settings().set(Reg::int_mask, mask);
     }
 }
 
@@ -213,7 +243,7 @@ void Chip::find_gradient_ramp()
         std::to_array<std::uint32_t>({opcode(Command::dlstart), opcode(Command::gradient), 0, 0, 100, 0}));
     coprocessor_.wait_idle();
     std::array<std::uint32_t, 16> words{};
-    link_.exchange().read(link_.model().ram_dl(), writable_bytes_of(words)).run();
+    link_.read_surely(link_.model().ram_dl(), writable_bytes_of(words));
     if (const auto* source = std::ranges::find(words, Op::bitmap_source, op_of); source != words.end()) {
         info_.gradient_ramp = dl::BitmapSource::from(*source).addr;
     }
@@ -222,41 +252,42 @@ void Chip::find_gradient_ramp()
 void Chip::write_timings()
 {
     const Panel& panel = config_.panel;
-    Exchange exchange = link_.exchange();
-    exchange.write(Reg::pclk, 0)
-        .write(Reg::hcycle, panel.hcycle)
-        .write(Reg::hoffset, panel.hoffset)
-        .write(Reg::hsize, panel.size().width)
-        .write(Reg::hsync0, panel.hsync_high ? panel.hsync1 : panel.hsync0)
-        .write(Reg::hsync1, panel.hsync_high ? panel.hsync0 : panel.hsync1)
-        .write(Reg::vcycle, panel.vcycle)
-        .write(Reg::voffset, panel.voffset)
-        .write(Reg::vsize, panel.vsize)
-        .write(Reg::vsync0, panel.vsync_high ? panel.vsync1 : panel.vsync0)
-        .write(Reg::vsync1, panel.vsync_high ? panel.vsync0 : panel.vsync1)
-        .write(Reg::rotate, panel.rotate_register())
-        .write(Reg::dither, panel.dither ? 1 : 0)
-        .write(Reg::swizzle, panel.swizzle)
-        .write(Reg::cspread, panel.cspread ? 1 : 0)
-        .write(Reg::pclk_pol, panel.pclk_pol ? 1 : 0)
-        .write(Reg::pwm_hz, panel.pwm_hz);
+    SettingsRegisters& settings = link_.settings();
+    const auto set = [&](Reg reg, auto value) { settings.set(reg, static_cast<std::uint32_t>(value)); };
+    set(Reg::pclk, 0);
+    set(Reg::hcycle, panel.hcycle);
+    set(Reg::hoffset, panel.hoffset);
+    set(Reg::hsize, panel.size().width);
+    set(Reg::hsync0, panel.hsync_high ? panel.hsync1 : panel.hsync0);
+    set(Reg::hsync1, panel.hsync_high ? panel.hsync0 : panel.hsync1);
+    set(Reg::vcycle, panel.vcycle);
+    set(Reg::voffset, panel.voffset);
+    set(Reg::vsize, panel.vsize);
+    set(Reg::vsync0, panel.vsync_high ? panel.vsync1 : panel.vsync0);
+    set(Reg::vsync1, panel.vsync_high ? panel.vsync0 : panel.vsync1);
+    set(Reg::rotate, panel.rotate_register());
+    set(Reg::dither, panel.dither);
+    set(Reg::swizzle, panel.swizzle);
+    set(Reg::cspread, panel.cspread);
+    set(Reg::pclk_pol, panel.pclk_pol);
+    set(Reg::pwm_hz, panel.pwm_hz);
     if (clocks_.pclk_freq != 0) {
-        exchange.write(Reg::pclk_freq, clocks_.pclk_freq).write(Reg::pclk_2x, clocks_.pclk_2x ? 1 : 0);
+        set(Reg::pclk_freq, clocks_.pclk_freq);
+        set(Reg::pclk_2x, clocks_.pclk_2x);
     }
     if (panel.output_bits != 0) {
-        exchange.write(Reg::outbits, 0b001'001'001 * (panel.output_bits % 8));
+        set(Reg::outbits, 0b001'001'001 * (panel.output_bits % 8));
     }
     if (link_.model().has(Reg::adaptive_framerate)) {
         // The datasheet's modes have one or the other.
-        exchange.write(Reg::adaptive_framerate, panel.adaptive_framerate && panel.adaptive_hcycle_max == 0 ? 1 : 0);
+        set(Reg::adaptive_framerate, panel.adaptive_framerate && panel.adaptive_hcycle_max == 0);
     }
     if (panel.adaptive_hcycle_max != 0) {
-        exchange.write(Reg::ah_hcycle_max, panel.adaptive_hcycle_max);
+        set(Reg::ah_hcycle_max, panel.adaptive_hcycle_max);
     }
-    const std::uint32_t strengths = (panel.strong_drive ? 0x10U : 0) | (config_.wiring.drive_strength.value_or(1) - 1)
-                                                                           << 2U;
-    exchange.write(Reg::gpio, (link_.read(Reg::gpio) & ~0x1cU) | strengths);
-    exchange.run();
+    const std::uint32_t data_strength = config_.wiring.drive_strength.value_or(1) - 1;
+    write_control_bits(link_, levels_register(link_.model()), 0x1c,
+                       (panel.strong_drive ? 0x10U : 0) | data_strength << 2U);
 }
 
 void Chip::show_directly(std::vector<std::uint32_t> list)
@@ -274,23 +305,22 @@ void Chip::wait_for_swap()
 
 void Chip::start_scan_out()
 {
-    const std::uint32_t directions = link_.read(Reg::gpio_dir);
-    const std::uint32_t levels = link_.read(Reg::gpio);
-    link_.exchange().write(Reg::gpio_dir, directions | disp_pin).write(Reg::gpio, levels | disp_pin).run();
+    write_control_bits(link_, directions_register(link_.model()), disp_pin, disp_pin);
+    write_control_bits(link_, levels_register(link_.model()), disp_pin, disp_pin);
     // Each time, since some boards reset the panel with DISP.
     start_panel(link_, config_.panel);
-    link_.write(Reg::pclk, clocks_.pclk);
+    link_.settings().set(Reg::pclk, clocks_.pclk);
 }
 
 void Chip::stop_scan_out()
 {
     set_backlight(0);
     if (!config_.panel.backlight_inverted) {
-        link_.write(Reg::gpio, link_.read(Reg::gpio) & ~disp_pin);
+        write_control_bits(link_, levels_register(link_.model()), disp_pin, 0);
     }
     // The PWM finishes its cycle, and panels blank themselves over the frames after DISP falls.
     std::this_thread::sleep_for(2 * info_.frame_period);
-    link_.write(Reg::pclk, 0);
+    link_.settings().set(Reg::pclk, 0);
 }
 
 Chip::Reading Chip::poll(Questions ask)
@@ -304,6 +334,9 @@ Chip::Reading Chip::poll(Questions ask)
     std::uint8_t pclk = 0;
     if (ask.health) {
         exchange.read(Reg::id, id).read(Reg::pclk, pclk);
+    }
+    if (ask.settings) {
+        link_.settings().ask(exchange);
     }
     std::uint32_t underruns = 0;
     const bool asks_underruns = ask.health && link_.model().has(Reg::underrun);
@@ -327,33 +360,61 @@ Chip::Reading Chip::poll(Questions ask)
         reading.touch = touch_.read(exchange);
         reading.grazed = touch_.is_grazed() || (flags & touch_.interrupts() & irq::touch) != 0;
     }
-    if (ask.health && (id != running_id || pclk != clocks_.pclk)) {
-        throw HardwareError("the chip has reset itself or stopped answering; check its power supply and cable");
+    if (ask.settings || (ask.health && (id != running_id || pclk != clocks_.pclk))) {
+        mend_settings(ask.settings && id == running_id);
     }
     // The datasheet gives the counter no reset value.
-    if (asks_underruns) {
-        reading.underruns = underruns - std::exchange(underruns_, underruns).value_or(underruns);
+    if (asks_underruns && underruns != underruns_) {
+        // It may be counting, so no two readings need agree. But it never goes back.
+        const std::uint32_t before = underruns_.value_or(underruns);
+        reading.underruns = std::min(underruns - before, link_.read(Reg::underrun) - before);
+        underruns_ = before + reading.underruns;
     }
     // A bus with no chip on it reads as fingers in a corner, or as all of them lifting.
     if (reading.touch && (was_touched || touch_.is_touched())) {
         require_answer();
     }
-    reading.progressed = (ask.swap || ask.health) && coprocessor_.has_moved_to(read_pointer);
-    reading.drained = (ask.swap || ask.health) && coprocessor_.note_read_pointer(read_pointer);
+    reading.progressed = (ask.swap || ask.health) && coprocessor_.note_read_pointer(read_pointer);
+    reading.drained = (ask.swap || ask.health) && coprocessor_.is_list_done();
     reading.swapped = ask.swap && reading.drained && (swap & 3U) == 0;
     return reading;
 }
 
+void Chip::mend_settings(bool has_readings)
+{
+    if (!has_readings) {
+        require_answer();
+        Exchange exchange = link_.exchange();
+        link_.settings().ask(exchange);
+        exchange.run();
+    }
+    // A reset changes many more than a discharge or a spoilt write does, and loses all else too.
+    constexpr std::size_t most_spoilt = 8;
+    const std::vector<SettingsRegisters::Setting> spoilt = link_.settings().spoilt();
+    const bool has_reset =
+        std::ranges::count(spoilt, Reg::pclk, &SettingsRegisters::Setting::reg) > 0 && spoilt.size() > 3;
+    if (has_reset || spoilt.size() > most_spoilt) {
+        throw HardwareError("the chip has reset itself; check its power supply");
+    }
+    link_.settings().set(spoilt);
+    std::ranges::for_each(spoilt, [&](const auto& /*setting*/) { link_.count_error(ErrorPlace::chip); });
+}
+
 void Chip::require_answer()
 {
-    if (link_.read(Reg::id) % 256 != running_id) {
-        throw HardwareError("the chip stopped answering; check its power supply and cable");
+    if (link_.read(Reg::id) % 256 != running_id && link_.read_surely(Reg::id) % 256 != running_id) {
+        throw HardwareError("the chip has reset itself or stopped answering; check its power supply and cable");
     }
+}
+
+bool Chip::were_commands_spoilt()
+{
+    require_answer();
+    return coprocessor_.ring().has_bit_errors(static_cast<std::uint32_t>(32 * link_.piece_bytes()));
 }
 
 void Chip::recover_coprocessor()
 {
-    require_answer();
     coprocessor_.reset();
     set_up_coprocessor();
     // There the same reset reaches the touch engine.
@@ -361,17 +422,22 @@ void Chip::recover_coprocessor()
         touch_.start(coprocessor_);
     }
     if (link_.model().generation >= Generation::eve3 &&
-        link_.read(Reg::hsize) == static_cast<std::uint32_t>(config_.panel.size().width)) {
+        link_.read_surely(Reg::hsize) == static_cast<std::uint32_t>(config_.panel.size().width)) {
         // Some faults stop the pixel clock.
-        link_.write(Reg::pclk, clocks_.pclk);
+        link_.settings().set(Reg::pclk, clocks_.pclk);
     }
-    poll({.health = true});
+    poll({.health = true, .settings = true});
+}
+
+std::uint32_t Chip::duty_register(std::uint32_t duty) const
+{
+    return config_.panel.backlight_inverted ? full_backlight_duty - duty : duty;
 }
 
 void Chip::set_backlight(std::uint32_t duty)
 {
     if (duty != duty_) {
-        link_.write(Reg::pwm_duty, config_.panel.backlight_inverted ? full_backlight_duty - duty : duty);
+        link_.settings().set(Reg::pwm_duty, duty_register(duty));
         duty_ = duty;
     }
 }
@@ -415,8 +481,8 @@ void Chip::resume()
 {
     send_host_command(*wiring_.bus, HostCommand::active);
     std::this_thread::sleep_for(wake_time + 5ms);
-    if (link_.read(Reg::hsize) != static_cast<std::uint32_t>(config_.panel.size().width) ||
-        link_.read(Reg::pwm_duty) != (config_.panel.backlight_inverted ? full_backlight_duty : 0)) {
+    if (link_.read_surely(Reg::hsize) != static_cast<std::uint32_t>(config_.panel.size().width) ||
+        link_.read_surely(Reg::pwm_duty) != duty_register(0)) {
         throw HardwareError("the chip lost its settings while it slept; check its power supply and cable");
     }
     enable_interrupts(true);

@@ -66,10 +66,16 @@ public:
         bool touch = false;     // asking for this or the next releases INT_N
         bool interrupt = false; // touch, but only if INT_N is about that
         bool health = false;    // throws if the chip has reset itself or gone
+        bool settings = false;  // with that: compares the registers that eved has set, and mends them
     };
     // One bus call, unless INT_N turns out to be about touch.
     Reading poll(Questions ask);
+    // After a CoprocessorError: whether bit errors in the FIFO explain it.
+    bool were_commands_spoilt();
     void recover_coprocessor();
+    void set_bus_clock(std::uint32_t hz);
+    // Off for a list whose swap nobody waits for, so that it wakes no thread.
+    void interrupt_at_swaps(bool wanted);
 
     void set_backlight(std::uint32_t duty);
     Bytes screenshot();
@@ -85,6 +91,7 @@ private:
     void use_fast_bus();
     void use_slow_bus();
     void speed_up_bus(BootHints& hints);
+    bool try_summing();
     void set_up_coprocessor();
     void enable_interrupts(bool enabled);
     void play(std::uint32_t sound);
@@ -96,10 +103,13 @@ private:
     void switch_amplifier(bool on);
     void show_directly(std::vector<std::uint32_t> list);
     void wait_for_swap();
+    void mend_settings(bool has_readings);
     void require_answer();
+    std::uint32_t duty_register(std::uint32_t duty) const;
 
     Wiring& wiring_;
     const ChipConfig& config_;
+    std::uint32_t bus_hz_;
     Link link_;
     Clocks clocks_;
     ChipInfo info_;

@@ -20,6 +20,7 @@ struct ChipInfo {
     std::uint32_t max_sample_rate = 0;
     std::uint32_t rom_fonts_address = 0;
     std::vector<FontMetrics> rom_fonts; // from font 16 on
+    bool sums_memory = true;            // its CMD_MEMCRC works
 
     // Frames that were made for the one are good for the other.
     bool suits(const ChipInfo& other) const

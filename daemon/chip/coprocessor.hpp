@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/chip/link.hpp"
+#include "daemon/chip/ring_copy.hpp"
 
 namespace eve {
 
@@ -25,6 +26,11 @@ public:
     std::uint32_t ask(std::span<const std::uint32_t> words, Duration patience = Link::patience);
     // Runs all, and returns the results in the words at `places`, which ascend.
     std::vector<std::uint32_t> ask_all(std::span<const std::uint32_t> words, std::span<const std::size_t> places);
+    // Sends up to 1 KB of commands and does not wait for them. Until they have run, nothing overwrites the last
+    // `kept_bytes` before them in the ring, and finish_writing() waits.
+    void ask_later(std::span<const std::uint32_t> words, std::uint32_t kept_bytes);
+    // Those words with their results in place, as one reading gives them. Empty if none were sent.
+    std::vector<std::uint32_t> take_answer();
     // For commands that write to RAM_G. The chip works on one such burst while the next is sent, and no further one
     // waits in front of a list. finish_writing() must come before the host's own writes there.
     void send_writing(std::span<const std::uint32_t> words);
@@ -33,25 +39,42 @@ public:
     void send_list(std::span<const std::uint32_t> words);
     // How long the chip takes over commands that fit the FIFO, without their time on the bus.
     Duration time(std::span<const std::uint32_t> words);
-    // Takes a value just read from REG_CMD_READ, and says whether the last list has been carried out.
+    // Takes a value just read from REG_CMD_READ, and says whether the coprocessor has moved on.
     bool note_read_pointer(std::uint16_t value);
-    // Whether such a value differs from the last.
-    bool has_moved_to(std::uint16_t value) const { return value % fifo_bytes != read_; }
+    bool is_list_done() const { return list_left_ == 0; }
     // RAM_G and the list on screen survive, but the flash may detach.
     void reset();
 
+    RingCopy& ring() { return ring_; }
+
 private:
+    struct Question {
+        std::uint32_t start; // in the ring
+        std::uint32_t bytes;
+        std::uint32_t kept_bytes;
+        std::uint32_t bytes_after = 0;
+    };
+
     std::uint32_t room() const { return fifo_capacity - (write_ - read_) % fifo_bytes; }
+    bool is_within_sent(std::uint32_t pointer) const;
     Exchange write_ring(ByteView piece) const;
-    bool moves_within(Duration limit);
+    void note_sent(ByteView piece);
+    std::vector<std::uint32_t> read_results(std::span<const std::uint32_t> bytes_back);
+    void fetch_answer();
+    bool read_pointer();
+    std::uint32_t explain_pointer();
+    bool move_to(std::uint32_t pointer);
     void wait_for_room(std::uint32_t bytes, Duration patience = Link::patience);
     [[noreturn]] void throw_fault() const;
 
     Link& link_;
+    RingCopy ring_{link_};
     std::uint32_t read_ = 0;
     std::uint32_t write_ = 0;
     std::uint32_t list_left_ = 0;     // bytes from read_ to the end of the last list
     std::uint32_t writing_bytes_ = 0; // of the last burst that writes, until it is known to be done
+    std::optional<Question> question_;
+    std::vector<std::uint32_t> answer_;
 };
 
 } // namespace eve

@@ -1,9 +1,9 @@
 #include "daemon/chip/flash.hpp"
 
+#include "daemon/chip/crc.hpp"
 #include "protocol/eve/list_words.hpp"
 
 #include <fmt/core.h>
-#include <zlib.h>
 
 namespace eve {
 namespace {
@@ -15,11 +15,6 @@ constexpr std::uint32_t hung = 0xffffffff;
 // Datasheets of serial flashes allow up to 0.4 s for erasing a sector, and more for a worn one.
 constexpr Duration erase_patience = 3s;
 constexpr int attempts = 3;
-
-std::uint32_t crc_of(ByteView bytes)
-{
-    return static_cast<std::uint32_t>(crc32_z(0, bytes.data(), bytes.size()));
-}
 
 std::string_view explain(std::uint32_t fast_result)
 {
@@ -73,8 +68,8 @@ void Flash::start()
     if (link_.model().generation < Generation::eve3) {
         return;
     }
-    const auto status = [&] { return link_.read(Reg::flash_status) % 4; };
-    link_.wait_until([&] { return status() != starting; });
+    link_.wait_until([&] { return link_.read(Reg::flash_status) % 4 != starting; });
+    const auto status = [&] { return link_.read_surely(Reg::flash_status) % 4; };
     if (status() == detached) {
         coprocessor_.send(std::array{opcode(Command::flashattach)});
         coprocessor_.wait_idle(erase_patience);
@@ -83,7 +78,7 @@ void Flash::start()
         return;
     }
     constexpr std::uint32_t most_mebibytes = 256;
-    info_ = {std::min(link_.read(Reg::flash_size), most_mebibytes) << 20U, wire::FlashState::basic, hung};
+    info_ = {std::min(link_.read_surely(Reg::flash_size), most_mebibytes) << 20U, wire::FlashState::basic, hung};
     // Stays set if this boot fails here.
     if (!std::exchange(blob_hangs_, true)) {
         try {

@@ -81,7 +81,7 @@ std::uint32_t Link::read(Reg reg)
 
 void Link::read_surely(std::uint32_t address, std::span<std::uint8_t> data)
 {
-    constexpr int most_tries = 12;
+    constexpr int most_tries = 24;
     Bytes again;
     for (std::size_t done = 0, tries = 0; done < data.size();) {
         // A shorter part is more likely to arrive whole.
@@ -93,10 +93,20 @@ void Link::read_surely(std::uint32_t address, std::span<std::uint8_t> data)
         if (std::ranges::equal(part, again)) {
             done += part.size();
             tries -= tries > 0 ? 1 : 0;
-        } else if (++tries > most_tries) {
+            continue;
+        }
+        count_error(ErrorPlace::bus);
+        if (++tries > most_tries) {
             throw HardwareError("no two readings of the chip agree; check the cable, or lower bus.speed_hz");
         }
     }
+}
+
+std::uint32_t Link::read_surely(Reg reg)
+{
+    std::uint32_t value = 0;
+    read_surely(model_.address(reg), writable_bytes_of(value));
+    return value;
 }
 
 std::size_t Link::piece_bytes() const

@@ -3,7 +3,7 @@
 
 #include "common/clock.hpp"
 #include "daemon/bus/bus.hpp"
-#include "protocol/eve/chips.hpp"
+#include "daemon/chip/settings_registers.hpp"
 
 #include <functional>
 #include <optional>
@@ -43,6 +43,8 @@ public:
     static constexpr Duration patience = 250ms;
 
     Link(Bus& bus, const Model& model, Pause pause) : bus_(bus), model_(model), pause_(std::move(pause)) {}
+    Link(const Link&) = delete;
+    Link& operator=(const Link&) = delete;
 
     const Model& model() const { return model_; }
     // Starts with the piece that is held back, if there is one.
@@ -52,7 +54,11 @@ public:
     std::uint32_t read(Reg reg);
     // For what does not change by itself. Each part is read until two readings in a row agree.
     void read_surely(std::uint32_t address, std::span<std::uint8_t> data);
+    std::uint32_t read_surely(Reg reg);
+    // For a register that starts something. What should last goes through settings().
     void write(Reg reg, std::uint32_t value) { exchange().write(reg, value).run(); }
+    SettingsRegisters& settings() { return settings_; }
+    void count_error(ErrorPlace place) { bus_.count_error(place); }
 
     // How much to move between pauses: one transfer, of about 2 ms at most. A multiple of 4.
     std::size_t piece_bytes() const;
@@ -71,6 +77,7 @@ private:
     Bus& bus_;
     const Model& model_;
     Pause pause_;
+    SettingsRegisters settings_{*this};
     bool expects_poll_ = false;
     std::optional<Exchange> held_;
     Time first_use_ = no_deadline;

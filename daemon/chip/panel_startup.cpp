@@ -10,7 +10,7 @@ void send_to_panel(Link& link, const std::vector<int>& pins, ByteView command)
     const std::uint32_t data = 1U << pins.at(2);
     const std::uint32_t all = select | clock | data;
     write_pins(link, all, {all, select});
-    const std::uint32_t others = read_pins(link).levels & ~all;
+    const std::uint32_t others = link.settings().value(Reg::gpiox) & ~all;
     Exchange exchange = link.exchange();
     constexpr std::uint32_t first_bit = 0x100;
     for (std::size_t index = 0; index < command.size(); ++index) {

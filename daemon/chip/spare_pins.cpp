@@ -3,38 +3,32 @@
 namespace eve {
 namespace {
 
-Reg directions_register(Link& link)
+SettingsRegisters::Setting with_bits(Link& link, Reg reg, std::uint32_t mask, std::uint32_t bits)
 {
-    return link.model().ft80x() ? Reg::gpio_dir : Reg::gpiox_dir;
-}
-
-Reg levels_register(Link& link)
-{
-    return link.model().ft80x() ? Reg::gpio : Reg::gpiox;
+    return {reg, (link.settings().value(reg) & ~mask) | (bits & mask)};
 }
 
 } // namespace
 
 PinStates read_pins(Link& link)
 {
-    PinStates pins;
-    link.exchange().read(directions_register(link), pins.outputs).read(levels_register(link), pins.levels).run();
-    return pins;
+    return {link.settings().value(directions_register(link.model())), link.read(levels_register(link.model()))};
 }
 
-// The level goes first, so that a new output never shows the other one. The registers also hold DISP.
+// The level goes first, so that a new output never shows the other one.
 void write_pins(Link& link, std::uint32_t mask, PinStates wanted)
 {
-    mask &= (1U << pin_count(link.model())) - 1;
-    if (mask == 0) {
-        return;
+    mask &= pin_mask(link.model());
+    if (mask != 0) {
+        link.settings().set({with_bits(link, levels_register(link.model()), mask & wanted.outputs, wanted.levels),
+                             with_bits(link, directions_register(link.model()), mask, wanted.outputs)});
     }
-    const PinStates now = read_pins(link);
-    const std::uint32_t driven = mask & wanted.outputs;
-    link.exchange()
-        .write(levels_register(link), (now.levels & ~driven) | (wanted.levels & driven))
-        .write(directions_register(link), (now.outputs & ~mask) | driven)
-        .run();
+}
+
+void write_control_bits(Link& link, Reg reg, std::uint32_t mask, std::uint32_t bits)
+{
+    const unsigned shift = link.model().ft80x() ? 0 : 8;
+    link.settings().set({with_bits(link, reg, mask << shift, bits << shift)});
 }
 
 } // namespace eve

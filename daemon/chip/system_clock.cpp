@@ -59,22 +59,31 @@ bool is_credible(double hz, std::uint32_t nominal_hz)
 std::uint32_t find_system_hz(Link& link, std::uint32_t nominal_hz)
 {
     constexpr double tolerance = 0.01;
-    const auto [hz, doubt] = measure(link);
-    const bool differs = is_credible(hz, nominal_hz) && std::abs(nominal_hz / hz - 1) > tolerance + doubt;
-    return differs ? static_cast<std::uint32_t>(hz) : nominal_hz;
+    // A wrong reading of the counter can look like another clock, so that must be measured twice alike.
+    double last_hz = 0;
+    for (int tries = 0; tries < 5; ++tries) {
+        const auto [hz, doubt] = measure(link);
+        if (!is_credible(hz, nominal_hz) || std::abs(nominal_hz / hz - 1) <= tolerance + doubt) {
+            break;
+        }
+        if (std::abs(std::exchange(last_hz, hz) / hz - 1) <= tolerance + 2 * doubt) {
+            return static_cast<std::uint32_t>(hz);
+        }
+    }
+    return nominal_hz;
 }
 
 std::uint32_t trim_oscillator(Link& link, std::uint32_t nominal_hz, std::optional<std::uint32_t>& trim)
 {
     constexpr std::uint32_t highest = 31;
     if (trim) {
-        link.write(Reg::trim, *trim);
+        link.settings().set(Reg::trim, *trim);
     }
     double hz = measure(link).hz;
     // Step by step from below, so that the chip is never overclocked.
     while (hz < 0.98 * nominal_hz && is_credible(hz, nominal_hz) && trim != highest) {
         trim = trim.value_or(0) + 1;
-        link.write(Reg::trim, *trim);
+        link.settings().set(Reg::trim, *trim);
         hz = measure(link).hz;
     }
     return is_credible(hz, nominal_hz) ? static_cast<std::uint32_t>(hz) : nominal_hz;

@@ -54,15 +54,14 @@ void TouchEngine::restart_capacitive() const
     constexpr std::uint32_t hold_touch_engine = 2;
     const bool goodix = config_.controller == TouchController::goodix;
     const bool lacks_patch = config_.needs_patch(link_.model()) && config_.patch.empty();
-    Exchange exchange = link_.exchange();
-    exchange.write(Reg::cpureset, hold_touch_engine).write(Reg::ctouch_extended, five_fingers);
+    link_.write(Reg::cpureset, hold_touch_engine);
+    link_.settings().set(Reg::ctouch_extended, five_fingers);
     if ((goodix || config_.i2c_address) && !lacks_patch) {
-        exchange.write(Reg::touch_config, config_.i2c_address.value_or(0x5d) << 4U);
+        link_.settings().set(Reg::touch_config, config_.i2c_address.value_or(0x5d) << 4U);
     }
     if (config_.needs_patch(link_.model())) {
-        exchange.write(Reg::touch_oversample, 15);
+        link_.settings().set(Reg::touch_oversample, 15);
     }
-    exchange.run();
 
     const std::uint32_t reset_pin = config_.reset_gpio ? 1U << *config_.reset_gpio : 0;
     write_pins(link_, reset_pin, {reset_pin, 0});
@@ -77,15 +76,14 @@ void TouchEngine::restart_capacitive() const
 // interrupt when it presses harder.
 void TouchEngine::set_up_resistive() const
 {
-    Exchange exchange = link_.exchange();
-    exchange.write(Reg::touch_rzthresh, 0xffff).write(Reg::touch_oversample, config_.oversample);
+    link_.settings().set(Reg::touch_rzthresh, 0xffff);
+    link_.settings().set(Reg::touch_oversample, config_.oversample);
     if (config_.charge) {
-        exchange.write(Reg::touch_charge, *config_.charge);
+        link_.settings().set(Reg::touch_charge, *config_.charge);
     }
     if (config_.settle) {
-        exchange.write(Reg::touch_settle, *config_.settle);
+        link_.settings().set(Reg::touch_settle, *config_.settle);
     }
-    exchange.run();
 }
 
 void TouchEngine::start(Coprocessor& coprocessor) const
@@ -94,7 +92,7 @@ void TouchEngine::start(Coprocessor& coprocessor) const
     if (!model.capacitive) {
         set_up_resistive();
     } else if (model.ft80x()) {
-        link_.write(Reg::ctouch_extended, five_fingers);
+        link_.settings().set(Reg::ctouch_extended, five_fingers);
     } else if (config_.enabled) {
         if (!config_.patch.empty()) {
             load_patch(coprocessor);
@@ -103,7 +101,7 @@ void TouchEngine::start(Coprocessor& coprocessor) const
     }
     constexpr std::uint32_t off = 0;
     constexpr std::uint32_t continuous = 3;
-    link_.write(Reg::touch_mode, config_.enabled ? continuous : off);
+    link_.settings().set(Reg::touch_mode, config_.enabled ? continuous : off);
 }
 
 std::uint32_t TouchEngine::interrupts() const

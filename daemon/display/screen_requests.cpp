@@ -19,7 +19,7 @@ Bytes list_and_memory(Chip& chip, Sender& sender)
     for (std::uint32_t handle = first_rom_font; handle < handle_count; ++handle) {
         append_firmware_handle(handles, chip.info(), handle);
     }
-    const Sender::Description screen = sender.describe();
+    const ScreenList::Description screen = sender.describe();
     Bytes reply;
     append(reply, bytes_of(wire::Screen{0, static_cast<std::uint32_t>(handles.size()),
                                         static_cast<std::uint32_t>(screen.words.size())}));

@@ -110,6 +110,7 @@ struct Frame {
     // rearranged, or the list has no room.
     std::vector<std::uint32_t> sketch;
     CopyDistances copy_distances{};
+    std::uint32_t firmware_handles = 0; // a bit for each handle that it takes as the firmware set it up
     bool reads_flash = false;
     bool has_tags = false; // in a `pass` layer: tags that could not be masked
 

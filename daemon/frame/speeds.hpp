@@ -16,6 +16,7 @@ struct Speeds {
     double inflated_byte = 1 / 2e6;  // that CMD_INFLATE writes
     double deflated_byte = 0;        // that it reads
     double jpeg_pixel = 1 / 2e6;
+    double summed_byte = 1 / 20e6; // by CMD_MEMCRC; 0 where the host has to read the bytes instead
     // False if the chip cannot, or has not done it right.
     bool inflates = true;
     bool decodes_jpeg = true;

@@ -49,6 +49,16 @@ void Burst::require(const WidgetSetting& setting, std::span<const BlockRef> bloc
     words_.push_back(static_cast<std::uint32_t>(value));
 }
 
+void Burst::reset_settings()
+{
+    add({opcode(Command::stop)});
+    if (!model_.ft80x()) {
+        add({opcode(Command::setbase), 10, opcode(Command::setscratch), widgets_handle});
+    }
+    // An FT80x takes no CMD_SETFONT for a ROM font's handle.
+    std::erase_if(settings_, [&](const auto& known) { return !model_.ft80x() || known.first.second < first_rom_font; });
+}
+
 void Burst::ask_list_size()
 {
     add({opcode(Command::regread), model_.address(Reg::cmd_dl), 0});

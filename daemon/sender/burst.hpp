@@ -21,6 +21,8 @@ public:
     void add(std::initializer_list<std::uint32_t> words) { add(std::span(words)); }
     // Adds the command that makes the setting, unless the coprocessor has it. `blocks` hold the frame's ranges.
     void require(const WidgetSetting& setting, std::span<const BlockRef> blocks);
+    // Undoes what a spoilt command may have done to the coprocessor, and distrusts its settings.
+    void reset_settings();
     // The commands read or write it, so it must stay until they have run.
     void hold(BlockRef block) { blocks_.push_back(std::move(block)); }
 

@@ -7,7 +7,7 @@ namespace {
 
 constexpr std::uint32_t append_bytes = 12;
 // CMD_DLSTART, CMD_MEMCPY and one more append.
-constexpr std::uint32_t renewal_bytes = 32;
+constexpr std::uint32_t keeping_bytes = 32;
 // CMD_REGREAD and reading its answer, for each widget; and waiting for the chip, once.
 constexpr std::uint32_t question_bytes = 20;
 constexpr std::uint32_t waiting_bytes = 48;
@@ -59,6 +59,19 @@ void ListCache::set(Drawing drawing)
     }
 }
 
+void ListCache::forget()
+{
+    if (!kept_.block.expired()) {
+        kept_ = {kept_.block};
+        wasted_bytes_ = list_bytes * question_bytes;
+        unpaid_bytes_ = 0;
+    }
+    for (Unit& unit : units_) {
+        unit.words = unit.widget ? std::nullopt : unit.words;
+    }
+    expansions_.clear();
+}
+
 bool ListCache::is_counted() const
 {
     return std::ranges::all_of(units_, [](const Unit& unit) { return unit.words.has_value(); });
@@ -96,7 +109,7 @@ void ListCache::count(Burst& burst)
 void ListCache::try_out(Burst& burst) const
 {
     burst.add({opcode(Command::dlstart)});
-    write_edits({{0, units_.size()}}, burst, false);
+    write_whole(burst);
     burst.run();
 }
 
@@ -133,7 +146,7 @@ std::vector<std::uint32_t> ListCache::expanded(Burst& burst)
     return words;
 }
 
-void ListCache::renew_if_due(Burst& burst, RamCache& cache, LayerId owner)
+void ListCache::keep_if_due(Burst& burst, RamCache& cache, LayerId owner)
 {
     // Held from here on, so that no other layer's list takes its place.
     BlockRef block = kept_.block.lock();
@@ -145,7 +158,7 @@ void ListCache::renew_if_due(Burst& burst, RamCache& cache, LayerId owner)
     wasted_bytes_ += avoidable_bytes(changes);
     const auto uncounted =
         static_cast<std::uint32_t>(std::ranges::count_if(units_, [](const Unit& unit) { return !unit.words; }));
-    const std::uint32_t price = renewal_bytes + (uncounted > 0 ? waiting_bytes + uncounted * question_bytes : 0);
+    const std::uint32_t price = keeping_bytes + (uncounted > 0 ? waiting_bytes + uncounted * question_bytes : 0);
     unpaid_bytes_ -= std::min(unpaid_bytes_, earned_bytes(changes));
     if (wasted_bytes_ < price || unpaid_bytes_ > 0) {
         return;
@@ -251,7 +264,7 @@ std::uint32_t ListCache::bytes_of_units(std::size_t first, std::size_t end) cons
 // What the appends save, and what a frame may cost beyond its own size.
 std::uint32_t ListCache::earned_bytes(const std::vector<Edit>& edits) const
 {
-    std::uint32_t earned = renewal_bytes + bytes_of_units(0, units_.size()) / 16;
+    std::uint32_t earned = keeping_bytes + bytes_of_units(0, units_.size()) / 16;
     for (const Edit& edit : edits) {
         earned += edit.kept_at ? bytes_of_units(edit.first, edit.end) - append_bytes : 0;
     }

@@ -24,12 +24,16 @@ public:
     // Runs all the commands, to see if they fault.
     void try_out(Burst& burst) const;
     // Keeps this list instead of the earlier one, once sending its differences again and again has cost as much, and
-    // the last renewal has paid for itself.
-    void renew_if_due(Burst& burst, RamCache& cache, LayerId owner);
+    // keeping the last one has paid for itself.
+    void keep_if_due(Burst& burst, RamCache& cache, LayerId owner);
     // The list's words. The chip expands only the widgets that the last call did not have.
     std::vector<std::uint32_t> expanded(Burst& burst);
 
     void write(Burst& burst) const;
+    // Without the kept list.
+    void write_whole(Burst& burst) const { write_edits({{0, units_.size()}}, burst, false); }
+    // Distrusts the kept list and what the chip has said of the widgets. The next list is sent whole, and kept anew.
+    void forget();
 
 private:
     // A list word, or a command that draws.
@@ -70,7 +74,7 @@ private:
     std::unordered_map<std::uint64_t, Bytes> expansions_; // by key
     std::vector<std::uint64_t> last_sent_;                // keys of the units that the last list had to send, sorted
     std::uint32_t wasted_bytes_ = 0;
-    std::uint32_t unpaid_bytes_ = 0; // of the last renewal
+    std::uint32_t unpaid_bytes_ = 0; // of keeping the last list
 };
 
 } // namespace eve

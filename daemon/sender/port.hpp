@@ -1,7 +1,7 @@
 // The chip, as the sender uses it. The bus thread gives it the real one, and a unit test a record of the calls.
 #pragma once
 
-#include "common/bytes.hpp"
+#include "daemon/frame/memory.hpp"
 
 namespace eve {
 
@@ -22,6 +22,16 @@ public:
     virtual std::vector<std::uint32_t> ask(Words commands, std::span<const std::size_t> places) = 0;
     // For commands that end in CMD_SWAP.
     virtual void show(Words commands) = 0;
+
+    struct Sums {
+        std::vector<std::uint32_t> of_spans; // empty if they were lost
+        bool commands_were_spoilt = false;   // among the last before the question
+    };
+    // Asks for the CRC of each span of RAM_G as all that was sent before leaves it, and does not wait.
+    virtual void ask_sums(std::span<const Span> spans) = 0;
+    virtual Sums take_sums() = 0;
+    // For memory that is wrong. It is fresh if it has not been found right since it was written.
+    virtual void count_error(bool is_fresh) = 0;
 };
 
 } // namespace eve

@@ -1,6 +1,7 @@
 // The real chip's RAM_G, as a cache of the layers' memory.
 #pragma once
 
+#include "common/clock.hpp"
 #include "daemon/frame/frame.hpp"
 #include "daemon/frame/layer_id.hpp"
 
@@ -10,6 +11,28 @@
 
 namespace eve {
 
+// A part of a block that the chip has decoded from a JPEG, and so has a little differently from the host.
+struct DecodedStrip {
+    Span span;
+    std::shared_ptr<const PackedImage> image;
+    std::size_t index;                // of the image's strips
+    std::optional<std::uint32_t> sum; // as the chip has given it
+    bool is_proven = false;           // a second decoding gave the same
+
+    std::uint32_t pixels() const { return span.size / (image->grey ? 1 : 2); }
+};
+
+// How far a block has been compared with its content. A pass goes once round it, from wherever the last one ended.
+struct BlockCheck {
+    std::vector<DecodedStrip> strips;
+    std::pair<std::uint64_t, std::uint32_t> seen; // the version and the address that the pass is for
+    Time due = no_deadline;
+    std::uint32_t next = 0;
+    std::uint32_t bytes_left = 0;
+    bool is_fresh = true;        // it has had no clean pass since it was written
+    bool is_approximate = false; // it may have decoded pixels outside the strips, so a difference need be no error
+};
+
 struct Block {
     std::uint32_t address;
     std::uint32_t size;
@@ -17,6 +40,7 @@ struct Block {
     std::uint64_t last_used;
     std::optional<MemoryRange> content; // none while it is being written, or for list words
     std::uint64_t version = 0;          // new with each content
+    BlockCheck check;
 
     std::uint32_t address_of(const MemoryRange& range) const
     {
@@ -40,6 +64,7 @@ public:
     explicit RamCache(std::uint32_t capacity) : capacity_(capacity) {}
 
     std::uint32_t capacity() const { return capacity_; }
+    const std::vector<BlockRef>& blocks() const { return blocks_; }
     // What nobody holds, whether or not it is in one stretch.
     std::uint32_t free_bytes() const;
     // What of that lies in stretches shorter than `size`.

@@ -1,9 +1,6 @@
 #include "daemon/sender/sender.hpp"
 
 #include "daemon/sender/tuning.hpp"
-#include "protocol/eve/list_words.hpp"
-
-#include <ranges>
 
 namespace eve {
 namespace {
@@ -17,28 +14,13 @@ ShownLayer as_shown(const Slot& slot)
             .is_leaving = slot.is_leaving};
 }
 
-// The list and FT80x's one palette, which frames take from the top down.
-struct ListRoom {
-    bool take(std::uint32_t words, const Bytes& wanted_palette = {})
-    {
-        if (words > words_left || (!wanted_palette.empty() && palette != nullptr && *palette != wanted_palette)) {
-            return false;
-        }
-        words_left -= words;
-        palette = wanted_palette.empty() ? palette : &wanted_palette;
-        return true;
-    }
-
-    std::uint32_t words_left = layer_list_words;
-    const Bytes* palette = nullptr;
-};
-
 } // namespace
 
 void Sender::set_speeds(Speeds speeds)
 {
     speeds.inflates &= !is_wary_;
     speeds.decodes_jpeg &= !is_wary_;
+    speeds.summed_byte = chip_.sums_memory ? std::max(speeds.summed_byte, 1e-10) : 0;
     stager_.set_speeds(speeds);
 }
 
@@ -53,6 +35,62 @@ void Sender::wake(Time now)
     for (Slot& slot : stager_.slots()) {
         slot.is_behind = true;
     }
+}
+
+// Mending takes turns with the uploads.
+bool Sender::upload_portion(Time now)
+{
+    mends_next_ = !mends_next_ && memory_check_.has_mending();
+    if (!mends_next_ && stager_.upload_portion()) {
+        uploaded_at_ = now;
+        return true;
+    }
+    if (!memory_check_.has_mending()) {
+        return false;
+    }
+    memory_check_.mend_portion();
+    return true;
+}
+
+bool Sender::check_memory(Time now, bool is_good_moment)
+{
+    if (now < next_sums_ + (is_good_moment ? Duration() : tuning::longest_wait_for_sums)) {
+        return false;
+    }
+    next_sums_ = now + tuning::sum_interval;
+    const Port::Sums sums = port_.take_sums();
+    memory_check_.judge(sums.of_spans, now);
+    // A font in RAM_G shapes the lists too.
+    if (sums.commands_were_spoilt || memory_check_.has_mending()) {
+        next_renewal_ = std::min(next_renewal_.value_or(now), now + (renewal_period() - tuning::check_period));
+    }
+    memory_check_.ask(stager_.speeds(), now < uploaded_at_ + tuning::upload_lull, now);
+    return memory_check_.has_mending();
+}
+
+bool Sender::is_renewal_due(Time now) const
+{
+    return next_renewal_ && now >= *next_renewal_ && now > swapped_at_ + tuning::upload_lull && is_screen_listed_ &&
+           !sent_ && !has_news_ && !stager_.needs_list();
+}
+
+void Sender::renew_list(Time now)
+{
+    burst_.reset_settings();
+    write_list(ScreenList(stager_.slots()), true, false);
+    burst_.send_list();
+    are_kept_lists_stale_ = true;
+    next_renewal_ = now + renewal_period();
+}
+
+Duration Sender::renewal_period() const
+{
+    std::size_t bytes = palette_.size();
+    for (const Slot& slot : stager_.slots()) {
+        bytes += 4 * slot.listed().commands.size();
+    }
+    const std::chrono::duration<double> affordable(stager_.speeds().write_time(bytes) / tuning::renewal_share);
+    return std::max(tuning::check_period, std::chrono::duration_cast<Duration>(affordable));
 }
 
 bool Sender::reads_flash() const
@@ -88,6 +126,12 @@ bool Sender::send_list(Time now)
     has_news_ = false;
     recheck_ = no_deadline;
     dark_until_ = now < dark_until_ ? dark_until_ : no_deadline;
+    is_screen_listed_ = false;
+    const bool is_renewal = next_renewal_ && now >= *next_renewal_;
+    if (std::exchange(are_kept_lists_stale_, false) || is_renewal) {
+        std::ranges::for_each(stager_.slots(), [](Slot& slot) { slot.list.forget(); });
+        burst_.reset_settings();
+    }
     take_ready_frames(now, true);
     if (is_crowded()) {
         take_ready_frames(now, false);
@@ -97,7 +141,11 @@ bool Sender::send_list(Time now)
         recheck_ = *crowded_since_ + tuning::patience;
         return false;
     }
-    sent_ = compose();
+    sent_ = compose(is_renewal);
+    is_screen_listed_ = true;
+    if (is_renewal || !next_renewal_) {
+        next_renewal_ = now + renewal_period();
+    }
     stager_.note_list_sent();
     return true;
 }
@@ -153,18 +201,15 @@ void Sender::count_words_if_tight()
 // The plan fits the chip, but a mix of its frames and older ones may not.
 bool Sender::is_crowded() const
 {
-    ListRoom room;
-    std::vector<std::uint32_t> ticks;
-    const bool may_improve = is_room_coming();
-    for (const Slot& slot : stager_.slots()) {
-        if (!room.take(slot.list.most_words(), slot.listed().palette)) {
-            return true;
-        }
-        if (may_improve) {
-            add_ticks(ticks, slot.listed().fill_ticks);
-        }
+    const std::optional<std::uint32_t> words = ScreenList::words_of_all(stager_.slots());
+    if (!words || !is_room_coming()) {
+        return !words;
     }
-    return may_improve && line_clocks(layer_list_words - room.words_left, ticks) > chip_.line_clocks;
+    std::vector<std::uint32_t> ticks;
+    for (const Slot& slot : stager_.slots()) {
+        add_ticks(ticks, slot.listed().fill_ticks);
+    }
+    return line_clocks(*words, ticks) > chip_.line_clocks;
 }
 
 bool Sender::is_room_coming() const
@@ -196,48 +241,12 @@ void Sender::write_palette(const Bytes& palette)
     }
 }
 
-Sender::Selection Sender::select()
-{
-    Selection selection;
-    ListRoom room;
-    for (Slot& slot : stager_.slots()) {
-        // Nobody is to see the picture from before the dark.
-        const bool fits = !slot.is_behind && room.take(slot.list.most_words(), slot.listed().palette);
-        if (fits || (!slot.is_behind && room.take(static_cast<std::uint32_t>(slot.listed().sketch.size())))) {
-            selection.drawn.emplace_back(&slot, fits);
-        }
-    }
-    selection.palette = room.palette;
-    selection.words_left = room.words_left;
-    return selection;
-}
-
-Sender::Description Sender::describe()
-{
-    const Selection selection = select();
-    Description screen{{clear_all}};
-    for (const auto& [slot, fits] : selection.drawn | std::views::reverse) {
-        const std::vector<std::uint32_t> words = fits ? slot->list.expanded(burst_) : slot->listed().sketch;
-        screen.words.insert(screen.words.end(), words.begin(), words.end());
-        const Drawing& drawing = slot->list.drawing();
-        for (std::size_t index = 0; fits && index < drawing.blocks.size(); ++index) {
-            const MemoryRange& range = drawing.frame->ranges[index];
-            screen.memory.emplace_back(drawing.blocks[index]->address_of(range), range.read({0, range.size()}));
-        }
-    }
-    screen.words.push_back(dl::Display{}.word());
-    if (selection.palette) {
-        screen.memory.emplace_back(ram_pal, *selection.palette);
-    }
-    return screen;
-}
-
-Sender::List Sender::compose()
+Sender::List Sender::compose(bool is_renewal)
 {
     List list{.is_complete = true};
-    const auto [drawn, palette, words_left] = select();
+    const ScreenList screen(stager_.slots());
     for (Slot& slot : stager_.slots()) {
-        const bool fits = std::ranges::count(drawn, std::pair(&slot, true)) > 0;
+        const bool fits = screen.has_whole(slot);
         list.layers.push_back(as_shown(slot));
         list.layers.back().is_left_out = !fits;
         list.is_complete &= !slot.is_behind || slot.is_leaving || dark_until_ == no_deadline;
@@ -247,21 +256,27 @@ Sender::List Sender::compose()
         }
     }
     dark_until_ = list.is_complete ? no_deadline : dark_until_;
-    for (const auto& [slot, fits] : drawn) {
-        if (fits && !stager_.is_short()) {
-            slot->list.renew_if_due(burst_, stager_.cache(), slot->wanted.id);
+    for (Slot& slot : stager_.slots()) {
+        if (screen.has_whole(slot) && !stager_.is_short()) {
+            slot.list.keep_if_due(burst_, stager_.cache(), slot.wanted.id);
         }
     }
-    if (palette) {
-        write_palette(*palette);
-    }
-    burst_.add({opcode(Command::dlstart), clear_all});
-    for (const auto& [slot, fits] : drawn | std::views::reverse) {
-        fits ? slot->list.write(burst_) : burst_.add(slot->listed().sketch);
-    }
-    burst_.add({dl::Display{}.word(), opcode(Command::swap)});
+    write_list(screen, is_renewal, true);
     list.kept_lists = burst_.send_list();
     return list;
+}
+
+void Sender::write_list(const ScreenList& screen, bool is_renewal, bool uses_kept_lists)
+{
+    if (is_renewal) {
+        palette_.clear();
+    }
+    if (screen.palette()) {
+        write_palette(*screen.palette());
+    }
+    screen.write(burst_,
+                 is_renewal ? screen.handle_repairs(chip_, next_repaired_handle_) : std::vector<std::uint32_t>(),
+                 uses_kept_lists);
 }
 
 Screen Sender::swapped(Time now)

@@ -2,6 +2,8 @@
 // whenever those change. It knows no kinds of layer, and its caller tells it the time.
 #pragma once
 
+#include "daemon/sender/memory_check.hpp"
+#include "daemon/sender/screen_list.hpp"
 #include "daemon/sender/stager.hpp"
 
 namespace eve {
@@ -21,7 +23,7 @@ public:
     bool is_up_to_date() const { return on_screen_.is_complete; }
 
     // False if there is nothing to upload.
-    bool upload_portion() { return stager_.upload_portion(); }
+    bool upload_portion(Time now);
     // Sends a new list if one is due and no swap is pending.
     bool send_list(Time now);
     // Has the next call of that send one, though nothing has changed.
@@ -32,16 +34,20 @@ public:
     Time next_list() const;
     bool reads_flash() const;
 
+    // The next two find and mend bit errors. Neither needs a call at any set time.
+    // Looks at the last sums of RAM_G, and asks for more. False if that leaves nothing to upload.
+    bool check_memory(Time now, bool is_good_moment);
+    // A screen that stands still gets its list again, since nothing can read the one that it shows. It is the same
+    // list, so its swap is not pending.
+    bool is_renewal_due(Time now) const;
+    void renew_list(Time now);
+
     BlockRef lend(std::uint32_t least, std::uint32_t most) { return stager_.lend(least, most); }
     std::uint32_t lent_bytes() const { return stager_.lent_bytes(); }
     bool wants_loans_back() const { return stager_.wants_loans_back(); }
 
-    struct Description {
-        std::vector<std::uint32_t> words;
-        std::vector<std::pair<std::uint32_t, Bytes>> memory; // by address
-    };
-    // The screen's list with its widgets expanded, and what it reads. No swap may be pending.
-    Description describe();
+    // No swap may be pending.
+    ScreenList::Description describe() { return ScreenList(stager_.slots()).describe(burst_); }
 
     // After a CoprocessorError: the frame that failed when run alone.
     const std::optional<ShownLayer>& culprit() const { return on_trial_; }
@@ -54,26 +60,21 @@ private:
         std::vector<BlockRef> kept_lists; // needed only until they have been appended
     };
 
-    // What a list has room for.
-    struct Selection {
-        std::vector<std::pair<Slot*, bool>> drawn; // topmost first, and whether in full or as a sketch
-        const Bytes* palette = nullptr;
-        std::uint32_t words_left = 0;
-    };
-
-    Selection select();
     void take_ready_frames(Time now, bool may_wait);
     void count_words_if_tight();
     bool is_crowded() const;
     bool is_room_coming() const;
     void try_out(Slot& slot);
     void write_palette(const Bytes& palette);
-    List compose();
+    List compose(bool is_renewal);
+    void write_list(const ScreenList& screen, bool is_renewal, bool uses_kept_lists);
+    Duration renewal_period() const;
 
     Port& port_;
     const ChipInfo& chip_;
     Stager stager_;
     Burst burst_;
+    MemoryCheck memory_check_{port_, stager_.cache()};
     std::optional<List> sent_;
     List on_screen_;
     Bytes palette_;
@@ -83,6 +84,13 @@ private:
     Time recheck_ = no_deadline;        // when a frame, or the list, has waited long enough
     Time dark_until_ = no_deadline;     // at the latest
     std::optional<Time> crowded_since_; // since when the frames do not fit the list together
+    bool is_screen_listed_ = false;     // the slots' lists are those that were last sent
+    Time uploaded_at_;
+    Time next_sums_;
+    std::optional<Time> next_renewal_;
+    bool are_kept_lists_stale_ = false; // a renewal has gone without them
+    std::uint32_t next_repaired_handle_ = 0;
+    bool mends_next_ = false;
     bool is_wary_;
     std::optional<ShownLayer> on_trial_;
 };

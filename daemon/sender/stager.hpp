@@ -12,6 +12,7 @@ public:
     Stager(Port& port, std::uint32_t ram_bytes) : port_(port), cache_(ram_bytes) {}
 
     void set_speeds(const Speeds& speeds) { speeds_ = speeds; }
+    const Speeds& speeds() const { return speeds_; }
     void set_plan(const Plan& plan);
     // The layers take turns. False if there is nothing to send.
     bool upload_portion();

@@ -39,4 +39,25 @@ inline constexpr Duration longest_dark = 1s;
 // While layers' frames keep coming after a swap, the list waits so much longer after each.
 inline constexpr Duration next_frame_wait = 2ms;
 
+// RAM_G that is in use is compared with its content so often, and the lists are sent whole.
+inline constexpr Duration check_period = 4s;
+// Sums are asked for at most so often, so that the question's own cost stays small.
+inline constexpr Duration sum_interval = 250ms;
+// They wait so long for a moment between two frames.
+inline constexpr Duration longest_wait_for_sums = 1s;
+// Of the bus's time, and of the chip's while uploads want it, that sums may take.
+inline constexpr double check_share = 0.01;
+// Of the chip's time otherwise. A frame that comes just then waits for this share of half a second.
+inline constexpr double idle_chip_check_share = 0.06;
+// Time that has not been used for sums counts for so long. It is a little more than between two health checks.
+inline constexpr Duration longest_saving_for_checks = 600ms;
+// Uploads want the chip for so long after one.
+inline constexpr Duration upload_lull = 100ms;
+// Bytes under one sum, which are all sent again if it is wrong.
+inline constexpr std::uint32_t summed_bytes = 8192;
+// Sums in one question, which must leave most of the FIFO free.
+inline constexpr std::size_t most_sums = 60;
+// Of the bus's time that sending the lists whole may take. It makes their period longer on a slow bus.
+inline constexpr double renewal_share = 0.004;
+
 } // namespace eve::tuning

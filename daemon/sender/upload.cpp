@@ -6,12 +6,25 @@
 
 namespace eve {
 
+std::vector<std::uint32_t> decode_command(const DecodedStrip& strip, std::uint32_t range_address)
+{
+    const auto options = static_cast<std::uint32_t>(opt::nodl | (strip.image->grey ? opt::mono : 0));
+    std::vector<std::uint32_t> words{opcode(Command::loadimage), range_address + strip.span.offset, options};
+    append_words(words, strip.image->strips[strip.index].jpeg);
+    return words;
+}
+
 void Upload::add(const Drawing& drawing, std::vector<Transfer> transfers)
 {
     frame_ = drawing.frame;
     for (Transfer& transfer : transfers) {
         const MemoryRange& range = frame_->ranges[transfer.range];
-        const std::uint32_t address = drawing.blocks[transfer.range]->address_of(range);
+        Block& block = *drawing.blocks[transfer.range];
+        const std::uint32_t address = block.address_of(range);
+        // The bytes that are kept or copied may be pixels that the chip has decoded.
+        const BlockCheck& origin = transfer.copy ? transfer.copy->block->check : block.check;
+        block.check.is_approximate = origin.is_approximate || !origin.strips.empty();
+        block.check.strips.clear();
         if (const std::optional<Transfer::Copy>& copy = transfer.copy) {
             add_copy(address + copy->to.offset, copy->from, copy->to.size);
             sources_.push_back(copy->block);
@@ -19,7 +32,7 @@ void Upload::add(const Drawing& drawing, std::vector<Transfer> transfers)
         for (const Shortcut& shortcut :
              std::ranges::equal_range(frame_->shortcuts, transfer.range, {}, &Shortcut::range)) {
             if (speeds_.decodes_jpeg) {
-                add_jpeg(transfer, shortcut, address);
+                add_jpeg(transfer, shortcut, block);
             }
         }
         for (const Span span : transfer.spans) {
@@ -49,7 +62,7 @@ void Upload::add_copy(std::uint32_t to, std::uint32_t from, std::uint32_t size)
 }
 
 // The JPEG takes the place of the spans that lie in its pixels, if it is quicker.
-void Upload::add_jpeg(Transfer& transfer, const Shortcut& shortcut, std::uint32_t address)
+void Upload::add_jpeg(Transfer& transfer, const Shortcut& shortcut, Block& block)
 {
     const PackedImage& image = *shortcut.image;
     std::vector<Span> outside;
@@ -69,10 +82,13 @@ void Upload::add_jpeg(Transfer& transfer, const Shortcut& shortcut, std::uint32_
         return;
     }
     transfer.spans = std::move(outside);
-    const auto options = static_cast<std::uint32_t>(opt::nodl | (image.grey ? opt::mono : 0));
-    for (const auto& [offset, jpeg] : image.strips) {
-        add_command({opcode(Command::loadimage), address + shortcut.offset + offset, options}, jpeg,
-                    speeds_.decode_time(jpeg.size(), pixels / image.strips.size()));
+    for (std::size_t index = 0; index < image.strips.size(); ++index) {
+        const auto& [offset, jpeg] = image.strips[index];
+        const std::uint32_t end = index + 1 < image.strips.size() ? image.strips[index + 1].offset : image.pixel_bytes;
+        const DecodedStrip strip{{shortcut.offset + offset, end - offset}, shortcut.image, index};
+        add_command(decode_command(strip, block.address_of(frame_->ranges[transfer.range])), {},
+                    speeds_.decode_time(jpeg.size(), strip.pixels()));
+        block.check.strips.push_back(strip);
     }
 }
 

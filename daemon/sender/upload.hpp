@@ -8,6 +8,9 @@
 
 namespace eve {
 
+// CMD_LOADIMAGE for a strip of the range at that address.
+std::vector<std::uint32_t> decode_command(const DecodedStrip& strip, std::uint32_t range_address);
+
 class Upload {
 public:
     explicit Upload(const Speeds& speeds) : speeds_(speeds) {}
@@ -39,7 +42,7 @@ private:
     };
 
     void add_command(std::vector<std::uint32_t> words, ByteView payload, double seconds);
-    void add_jpeg(Transfer& transfer, const Shortcut& shortcut, std::uint32_t address);
+    void add_jpeg(Transfer& transfer, const Shortcut& shortcut, Block& block);
     void add_plain(std::uint32_t address, Bytes bytes);
     double packed_share(const Part& part) const;
     std::vector<Part> take_parts();

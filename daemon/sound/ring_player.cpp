@@ -35,21 +35,20 @@ RingPlayer::RingPlayer(Link& link, SampleQueue& queue, std::uint32_t address, st
     : link_(link), queue_(queue), address_(address), size_(size), copy_(size), taken_(queue.heard())
 {
     fill();
-    link_.exchange()
-        .write(Reg::playback_start, address)
-        .write(Reg::playback_length, size)
-        .write(Reg::playback_freq, queue.rate)
-        .write(Reg::playback_format, queue.ulaw ? 1 : 0)
-        .write(Reg::playback_loop, 1)
-        .write(Reg::playback_play, 1)
-        .run();
+    link_.settings().set({{Reg::playback_start, address},
+                          {Reg::playback_length, size},
+                          {Reg::playback_freq, queue.rate},
+                          {Reg::playback_format, queue.ulaw ? 1U : 0U},
+                          {Reg::playback_loop, 1}});
+    link_.write(Reg::playback_play, 1);
     played_at_ = Clock::now();
     next_feed_ = played_at_;
 }
 
 void RingPlayer::stop(Link& link)
 {
-    link.exchange().write(Reg::playback_loop, 0).write(Reg::playback_length, 0).write(Reg::playback_play, 1).run();
+    link.settings().set({{Reg::playback_loop, 0}, {Reg::playback_length, 0}});
+    link.write(Reg::playback_play, 1);
 }
 
 void RingPlayer::follow_chip()

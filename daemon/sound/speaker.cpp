@@ -19,7 +19,7 @@ void Speaker::follow_effect(const SoundWishes::Effect& wanted)
 {
     const SoundWishes::Effect before = std::exchange(current_.effect, wanted);
     if (wanted.id != 0 && wanted.volume != std::exchange(effect_volume_, wanted.volume)) {
-        link_.write(Reg::vol_sound, wanted.volume);
+        link_.settings().set(Reg::vol_sound, wanted.volume);
     }
     // An effect that has ended by itself needs no silencing.
     if (wanted.id != before.id && (wanted.id != 0 || before.continuous || next_effect_check_ != no_deadline)) {
@@ -40,7 +40,7 @@ void Speaker::follow_playback(const SoundWishes::Playback& wanted)
         return;
     }
     if (wanted.volume != std::exchange(playback_volume_, wanted.volume)) {
-        link_.write(Reg::vol_pb, wanted.volume);
+        link_.settings().set(Reg::vol_pb, wanted.volume);
     }
     if (player_) {
         return;

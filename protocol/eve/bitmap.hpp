@@ -9,6 +9,7 @@
 namespace eve {
 
 inline constexpr std::uint32_t handle_count = 32;
+inline constexpr std::uint32_t widgets_handle = 15; // the coprocessor's scratch handle, after a reset
 
 // A handle's settings, as the words that set them.
 struct Handle {

@@ -153,8 +153,11 @@ void HostPort::i2c(const BusTransaction& transaction, std::span<std::uint8_t> re
     }
 }
 
-void HostPort::decode(ByteView sent, std::size_t dummy_bytes, std::span<std::uint8_t> received, std::uint32_t clock_hz)
+void HostPort::decode(ByteView on_wire, std::size_t dummy_bytes, std::span<std::uint8_t> received,
+                      std::uint32_t clock_hz)
 {
+    Bytes sent(on_wire.begin(), on_wire.end());
+    damage(std::span(sent).first(bit_errors_.in_addresses ? std::min(sent.size(), header_bytes) : 0), clock_hz);
     if (sent.size() < header_bytes || prefix_of(sent) == Prefix::undefined) {
         core_.breaches.report("transaction", "{} bytes starting with {:#04x} are no read, write or host command",
                               sent.size(), sent[0]);
@@ -164,7 +167,7 @@ void HostPort::decode(ByteView sent, std::size_t dummy_bytes, std::span<std::uin
     if (prefix_of(sent) == Prefix::command) {
         chip_.host_command(sent[0], sent[1]);
     } else if (prefix_of(sent) == Prefix::write) {
-        Bytes data(sent.begin() + header_bytes, sent.end());
+        const std::span data = std::span(sent).subspan(header_bytes);
         damage(bit_errors_.in_writes ? data : std::span<std::uint8_t>{}, clock_hz);
         chip_.write(address, data);
     } else if (address == 0 && (chip_.power() != Power::active || sent.size() <= header_bytes + dummy_bytes)) {

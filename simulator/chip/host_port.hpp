@@ -32,6 +32,7 @@ struct BitErrors {
     std::uint32_t below_hz = ~0U; // and so are these, and faster ones
     std::uint64_t next_bytes = 0; // each of the next so many data bytes has one wrong bit
     bool in_reads = true;
+    bool in_addresses = false; // and in the bits that tell a read from a write or a host command
     bool in_writes = true;
     std::uint32_t seed = 1;
 };
@@ -58,7 +59,7 @@ private:
     void i2c(const BusTransaction& transaction, std::span<std::uint8_t> read);
     void check_spi_clock(const sim_link::Transaction& header);
     bool lanes_fit(const sim_link::Transaction& header, ByteView sent);
-    void decode(ByteView sent, std::size_t dummy_bytes, std::span<std::uint8_t> received, std::uint32_t clock_hz);
+    void decode(ByteView on_wire, std::size_t dummy_bytes, std::span<std::uint8_t> received, std::uint32_t clock_hz);
     void damage(std::span<std::uint8_t> data, std::uint32_t clock_hz);
 
     Chip& chip_;

@@ -172,6 +172,7 @@ Json inject(Chip& chip, HostPort& port, const Json& request)
                              .below_hz = count(request, "below_hz", ~0U),
                              .next_bytes = count(request, "bytes", 0),
                              .in_reads = request.value("reads", true),
+                             .in_addresses = request.value("addresses", false),
                              .in_writes = request.value("writes", true),
                              .seed = count(request, "seed", 1)});
     } else {

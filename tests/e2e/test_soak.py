@@ -73,6 +73,19 @@ class Soak:
     def upset_chip(self):
         self.rig.sim.inject(self.random.choice(["fault", "fault", "hang", "brownout", "bus_error"]))
 
+    def discharge(self):
+        for kind, times in ("flip_memory", 200), ("flip_list", 3), ("flip_register", 1):
+            for _ in range(times):
+                self.rig.sim.inject(kind, seed=self.random.randrange(1 << 30))
+
+    def noise(self):
+        self.rig.sim.inject("bit_errors", rate=self.random.choice([1e-5, 1e-4]), addresses=True,
+                            seed=self.random.randrange(1 << 30))
+        for n in range(len(PLACES)):
+            self.draw(n)
+        self.clients[-1].wait_shown()
+        self.rig.sim.inject("bit_errors", rate=0)
+
     def sound(self):
         play_effect(self.anybody(), self.random.choice(["bell", "sine"]), duration_ms=200)
         send_samples(self.anybody(), self.random.randbytes(4000), FIRST | LAST | self.random.choice([0, LOOP]),
@@ -147,12 +160,12 @@ def test_soak(start, directory):
     rig.config_file.write_text("")
     soak = Soak(rig)
     events = [soak.kill, soak.kill, soak.upset_chip, soak.upset_chip, soak.sound, soak.use_flash, soak.touch,
-              soak.calibrate, soak.reload, soak.suspend, soak.change_power, soak.sound]
+              soak.calibrate, soak.reload, soak.suspend, soak.change_power, soak.sound, soak.discharge, soak.noise]
     soak.run([*events, soak.restart, soak.restart] * (LENGTH // 2))
     halfway = soak.run(events * -(-LENGTH // 4))
     now = soak.run(events * (LENGTH // 2))
     print(rig.status()["counters"], f"KiB, descriptors, threads: {halfway} -> {now}")
-    # The workshop's thread is there only once a picture has needed it, and logind's lock may be on its way.
+    # The helper thread is there only once something has needed it, and logind's lock may be on its way.
     assert now[1] <= halfway[1] + 1 and now[2] <= halfway[2] + 1
     # The sanitizers hold freed memory back.
     assert SANITIZED or now[0] - halfway[0] < 4096

@@ -29,11 +29,20 @@ class VendorRig(Rig):
                                                                                flash=flash))
         self.bus = threading.Lock()
         self.relay = self.enter_context(socket.create_server(("127.0.0.1", 0)))
-        self.sim.register = self.read_register
+        self.sim.register, self.sim.memory, self.sim.inject = self.read_register, self.read_memory, self.flip_memory
 
     def read_register(self, name):
         with self.bus:
             return self.sim.rd32(name)
+
+    def read_memory(self, address, size):
+        with self.bus:
+            return bytes(self.sim.rd(address, size))
+
+    def flip_memory(self, kind, address, bit):
+        assert kind == "flip_memory"
+        with self.bus:
+            self.sim.wr(address, bytes([self.sim.rd(address, 1)[0] ^ 1 << bit]))
 
     def relay_eved(self):
         """The emulator has one chip select, so a test's own reads must wait until eved has released it."""

@@ -83,7 +83,7 @@ public:
             sender_->set_plan(scene_.plan({.chip = chip_, .speeds = speeds, .now = now_}));
         }
         const double began = port_->seconds;
-        while (sender_->upload_portion()) {
+        while (sender_->upload_portion(now_)) {
         }
         const bool has_list = sender_->send_list(now_ + 15ms);
         now_ += chip_.frame_period * (1 + static_cast<int>((port_->seconds - began) / 0.016));

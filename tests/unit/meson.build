@@ -10,6 +10,7 @@ executable(
   'contacts.cpp',
   'limits.cpp',
   'night.cpp',
+  'noise_watch.cpp',
   'panel_clocks.cpp',
   'power_policy.cpp',
   'ram_cache.cpp',

@@ -43,6 +43,17 @@ public:
         return std::vector<std::uint32_t>(places.size());
     }
     void show(Words commands) override { run(commands); }
+    void ask_sums(std::span<const Span> spans) override
+    {
+        for (const auto [address, size] : spans) {
+            ++sums_asked;
+            sums_.of_spans.push_back(static_cast<std::uint32_t>(crc32_z(0, &ram_.at(address), size)));
+        }
+    }
+    Sums take_sums() override { return std::exchange(sums_, {}); }
+    void count_error(bool /*is_fresh*/) override { ++errors_; }
+    int errors() const { return errors_; }
+    void flip(std::uint32_t address) { ram_.at(address) ^= 0x10U; }
 
     void swap() { shown_ = next_; }
     Patch picture() const
@@ -68,6 +79,7 @@ public:
     std::size_t bytes_sent = 0;
     double seconds = 0;
     int streams = 0;
+    std::size_t sums_asked = 0;
     uLong digest = 0;
 
 private:
@@ -88,6 +100,11 @@ private:
         case Command::swap:
             next_ = building_;
             return 1;
+        case Command::stop:
+            return 1;
+        case Command::setbase:
+        case Command::setscratch:
+            return 2;
         case Command::append:
             append_words(building_, ByteView(ram_).subspan(words[1], words[2]));
             return 3;
@@ -121,6 +138,8 @@ private:
     const ChipInfo& chip_;
     Speeds speeds_;
     Bytes ram_;
+    Sums sums_;
+    int errors_ = 0;
     Bytes palette_ = Bytes(ram_pal_bytes);
     std::vector<std::uint32_t> building_;
     std::vector<std::uint32_t> next_;

@@ -55,7 +55,7 @@ struct Bench {
     std::vector<ShownLayer> turn()
     {
         now += 20ms;
-        sender.upload_portion();
+        sender.upload_portion(now);
         if (!sender.send_list(now)) {
             return {};
         }
@@ -65,7 +65,7 @@ struct Bench {
     void show(const std::vector<FrameRef>& frames)
     {
         plan(frames);
-        while (sender.upload_portion()) {
+        while (sender.upload_portion(now)) {
         }
         turn();
     }
@@ -83,7 +83,7 @@ TEST(Sender, NoPortionHoldsOthersUpForLongOnAnyBusOrChip)
             const Bytes bytes = random_bytes(100'000, values);
             bench.plan({frame_with({}, {range_of(bytes)})});
             double longest = 0;
-            for (double before = 0; bench.sender.upload_portion(); before = bench.port.seconds) {
+            for (double before = 0; bench.sender.upload_portion(bench.now); before = bench.port.seconds) {
                 longest = std::max(longest, bench.port.seconds - before);
             }
             EXPECT_LT(longest, 0.13) << speeds.bus_byte << " " << values;
@@ -150,6 +150,53 @@ TEST(Sender, AfterTheDarkThePanelWaitsOnlySoLongForASlowLayer)
     EXPECT_LE(bench.now - woken, 1100ms);
     EXPECT_EQ(std::ranges::count(bench.port.shown_list(), alert->commands[0]), 1);
     EXPECT_EQ(std::ranges::count(bench.port.shown_list(), old->commands[0]), 0);
+}
+
+TEST(MemoryCheck, MendsAFullRamInSecondsWithinItsShareOfTheBus)
+{
+    Bench bench(spi);
+    const Bytes bytes = random_bytes(1'000'000, 256);
+    bench.show({frame_with({}, {range_of(bytes)})});
+    const auto idle_for = [&](Duration time) {
+        for (const Time end = bench.now + time; bench.now < end;) {
+            bench.now += 560ms;
+            for (bool has_more = bench.sender.check_memory(bench.now, true); has_more;) {
+                has_more = bench.sender.upload_portion(bench.now);
+            }
+        }
+    };
+    const std::size_t uploaded = bench.port.bytes_sent;
+    idle_for(60s);
+    EXPECT_EQ(bench.port.errors(), 0);
+    EXPECT_EQ(bench.port.bytes_sent, uploaded);
+    EXPECT_LT(static_cast<double>(bench.port.sums_asked) * 32 * spi.bus_byte, 0.01 * 60);
+
+    for (int round = 1; round <= 10; ++round) {
+        bench.port.flip(static_cast<std::uint32_t>(round) * 99'991);
+        idle_for(7s);
+        EXPECT_TRUE(std::ranges::equal(bench.port.ram().first(bytes.size()), bytes)) << round;
+        EXPECT_EQ(bench.port.errors(), round);
+    }
+    EXPECT_LE(bench.port.bytes_sent - uploaded, 10 * 8192);
+}
+
+TEST(MemoryCheck, ALargeBlockThatKeepsChangingStarvesNoOther)
+{
+    Bench bench(spi);
+    const Bytes small = random_bytes(100, 7);
+    const FrameRef still = frame_with({}, {range_of(small)});
+    bench.show({still});
+    Bytes large(400'000);
+    for (int frame = 0; frame < 500; ++frame) {
+        if (frame == 50) {
+            bench.port.flip(3);
+        }
+        ++large[0];
+        bench.show({still, frame_with({}, {range_of(large)})});
+        bench.sender.check_memory(bench.now, true);
+    }
+    EXPECT_TRUE(std::ranges::equal(bench.port.ram().first(small.size()), small));
+    EXPECT_EQ(bench.port.errors(), 1);
 }
 
 TEST(ListCache, AnyEditsGiveTheWholeListAndCostLittleMoreThanThemselves)

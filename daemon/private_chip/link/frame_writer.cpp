@@ -10,8 +10,6 @@
 namespace eve {
 namespace {
 
-constexpr std::uint32_t widgets_handle = 15;
-
 // The private chip makes a text of each CMD_NUMBER, which from four digits on is longer.
 std::optional<cmd::Number> as_number(const Widget& widget)
 {
@@ -185,11 +183,13 @@ void FrameWriter::use_rom_handle(std::uint32_t handle)
 {
     give_back(handle);
     slots_.at(handle).is_firmwares = true;
+    frame_.firmware_handles |= 1U << handle;
 }
 
 void FrameWriter::use_scratch_handle()
 {
     slots_[widgets_handle] = {.is_firmwares = true};
+    frame_.firmware_handles |= 1U << widgets_handle;
 }
 
 void FrameWriter::set_up(std::uint32_t handle, const Handle& settings, std::optional<Pointer> source)
