@@ -22,6 +22,9 @@ void append_firmware_handle(std::vector<std::uint32_t>& words, const ChipInfo& c
     if (!chip.model->ft80x()) {
         words.insert(words.end(), {settings.layout_h, settings.size_h});
     }
+    if (settings.has_ext_format()) {
+        words.insert(words.end(), {settings.ext_format, settings.swizzle});
+    }
 }
 
 Burst::Burst(Port& port, const ChipInfo& chip) : port_(port), model_(*chip.model)
