@@ -18,6 +18,7 @@ daemon_deps = [
   dependency('libdeflate'),
   dependency('libxxhash'),
   dependency('libevdev', include_type: 'system'),
+  dependency('xkbcommon'),
   systemd_dep,
 ]
 
@@ -28,6 +29,9 @@ daemon_folders = {
     'calibration_run',
     'display',
     'evdev_source',
+    'key_input',
+    'keyboard_devices',
+    'keyboard_reader',
     'layer_notices',
     'power_control',
     'power_handover',
@@ -72,7 +76,7 @@ daemon_folders = {
   'private_chip/images': ['decode', 'decode_jpeg', 'decode_png', 'pack_jpeg'],
   'private_chip/state': ['address_space', 'font', 'media_fifo', 'widget', 'widget_layout'],
   'frame': ['memory', 'packing', 'trackers'],
-  'input': ['calibrator', 'contacts', 'jitter_filter', 'router'],
+  'input': ['calibrator', 'contacts', 'jitter_filter', 'keymap', 'router'],
   'power': ['policy', 'schedule'],
   'chip': [
     'boot',
@@ -131,6 +135,7 @@ doctor_dep = declare_dependency(
     'doctor/bus_checks.cpp',
     'doctor/doctor.cpp',
     'doctor/findings.cpp',
+    'doctor/keyboards.cpp',
     'doctor/line_times.cpp',
     'doctor/panels.cpp',
     'doctor/report.cpp',

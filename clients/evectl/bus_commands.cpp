@@ -3,6 +3,7 @@
 #include "common/c_handle.hpp"
 #include "common/fd.hpp"
 #include "common/text_file.hpp"
+#include "daemon/doctor/doctor.hpp"
 #include "protocol/wire/dbus_names.hpp"
 
 #include <charconv>
@@ -100,7 +101,8 @@ private:
             return;
         }
         const std::string cause = error_.message ? error_.message : eve::error_text(-result);
-        if (sd_bus_error_has_names(&error_, SD_BUS_ERROR_INVALID_ARGS, not_configured)) {
+        if (sd_bus_error_has_names(&error_, SD_BUS_ERROR_INVALID_ARGS, SD_BUS_ERROR_LIMITS_EXCEEDED, not_configured,
+                                   not_held)) {
             throw std::runtime_error(cause);
         }
         if (sd_bus_error_has_name(&error_, SD_BUS_ERROR_ACCESS_DENIED)) {
@@ -159,6 +161,26 @@ void hold_limit(const DbusTarget& target, const std::string& percent, const std:
     const std::uint32_t level = parse_percent(percent);
     Daemon daemon(target);
     daemon.hold([&] { daemon.call(backlight_interface, "Limit", "us", level, eve::printable(why).c_str()); });
+}
+
+void set_named_limit(const DbusTarget& target, const std::string& name, const std::string& percent,
+                     const std::optional<std::string>& time, const std::string& why)
+{
+    const std::uint32_t level = parse_percent(eve::trim(percent));
+    const eve::Duration duration =
+        eve::doctor::parse_time(time.value_or("never"), std::chrono::days(366)).value_or(eve::Duration());
+    if (time && duration == eve::Duration()) {
+        throw std::runtime_error(
+            fmt::format("--for \"{}\" is not a time above 0 and up to 366 days, such as 90s, 5min or 2h", *time));
+    }
+    const auto seconds = static_cast<std::uint32_t>(std::chrono::ceil<std::chrono::seconds>(duration).count());
+    Daemon(target).call(backlight_interface, "SetNamedLimit", "suus", eve::printable(name).c_str(), level, seconds,
+                        eve::printable(why).c_str());
+}
+
+void release_named_limit(const DbusTarget& target, const std::string& name)
+{
+    Daemon(target).call(backlight_interface, "ReleaseNamedLimit", "s", eve::printable(name).c_str());
 }
 
 std::shared_ptr<void> take_inhibitor(const DbusTarget& target, const std::string& why)

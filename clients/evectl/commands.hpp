@@ -6,10 +6,18 @@
 #include <functional>
 
 #include <memory>
+#include <vector>
 
 namespace evectl {
 
 void print_status(bool as_json);
+// For Prometheus. An eved that cannot be reached is a metric, and no failure.
+void print_metrics(const std::string& display);
+
+// As monitoring plug-ins have them.
+enum class Verdict { ok = 0, warning = 1, critical = 2, unknown = 3 };
+// Prints one line, and does not throw.
+Verdict check(const std::vector<std::string>& layer_names);
 
 struct DbusTarget {
     bool session_bus = false;
@@ -21,6 +29,11 @@ void backlight(const DbusTarget& target, const std::optional<std::string>& perce
 void volume(const DbusTarget& target, const std::optional<std::string>& percent);
 void rotation(const DbusTarget& target, std::optional<unsigned> degrees);
 void power(const DbusTarget& target, const std::optional<std::string>& state);
+
+// These return at once. `time` is as in the configuration, and without one the limit has no end.
+void set_named_limit(const DbusTarget& target, const std::string& name, const std::string& percent,
+                     const std::optional<std::string>& time, const std::string& why);
+void release_named_limit(const DbusTarget& target, const std::string& name);
 
 // These hold until killed.
 [[noreturn]] void hold_limit(const DbusTarget& target, const std::string& percent, const std::string& why);

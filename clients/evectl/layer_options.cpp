@@ -47,10 +47,10 @@ std::array<int, 2> parse_size(const std::string& text)
         fmt::format("--size \"{}\" is not WxH with sides from 1 to {}, such as 800x480", text, longest_side));
 }
 
-eved::Layer open_layer(const std::string& name, const LayerOptions& options)
+eved::Layer open_layer(const std::string& default_name, const LayerOptions& options)
 {
     const auto [width, height, x, y] = options.rect ? parse_rect(*options.rect) : std::array<int, 4>{};
-    eved::Layer layer(name);
+    eved::Layer layer(options.name.value_or(default_name));
     if (options.rect) {
         layer.set_rect(x, y, width, height);
     }
@@ -75,8 +75,10 @@ bool report_shown(const eved::Event& event)
         fmt::print("shown\n");
         std::fflush(stdout);
     } else {
+        const char* hidden_or_dark =
+            event.visibility == EVED_VISIBILITY_HIDDEN ? "its layer is hidden" : "the display is not on";
         fmt::print(stderr, "evectl: the frame was accepted, but {}\n",
-                   event.visibility == EVED_VISIBILITY_SUSPENDED ? "its layer is suspended" : "the display is not on");
+                   event.visibility == EVED_VISIBILITY_SUSPENDED ? "its layer is suspended" : hidden_or_dark);
     }
     return true;
 }

@@ -18,12 +18,13 @@ struct LayerOptions {
     std::optional<std::string> rect; // WxH+X+Y
     int z = 0;
     std::string input = "shared";
+    std::optional<std::string> name;
 };
 
 // Width, height, x and y. The position may be left out of the text.
 std::array<int, 4> parse_rect(const std::string& text);
 std::array<int, 2> parse_size(const std::string& text);
-eved::Layer open_layer(const std::string& name, const LayerOptions& options);
+eved::Layer open_layer(const std::string& default_name, const LayerOptions& options);
 // As parse_rect(), and the whole panel by default.
 std::array<int, 4> rect_of(const eved::Layer& layer, const LayerOptions& options);
 

@@ -3,6 +3,7 @@
 #include "clients/evectl/devices/device_commands.hpp"
 #include "clients/evectl/layer_flags.hpp"
 #include "clients/evectl/picture_commands.hpp"
+#include "clients/evectl/steering_commands.hpp"
 #include "clients/kiosk/command_lines.hpp"
 #include "clients/kiosk/unit.hpp"
 #include "clients/spidev/run_command.hpp"
@@ -26,6 +27,34 @@ void add_config_options(CLI::App& command, eve::ConfigSources& sources)
         ->allow_extra_args(false);
 }
 
+void add_limit_command(CLI::App& app, const DbusTarget& dbus)
+{
+    struct Options {
+        std::optional<std::string> percent, name, time, why, released;
+    };
+    const auto options = std::make_shared<Options>();
+    CLI::App* command = app.add_subcommand("limit", "Cap the brightness until killed, or under a name");
+    CLI::Option* percent = command->add_option("PERCENT", options->percent);
+    CLI::Option* why = command->add_option("--why", options->why, "Shown by evectl status");
+    CLI::Option* name =
+        command->add_option("--name", options->name, "Return at once, and leave it until a reboot")->type_name("NAME");
+    command->add_option("--for", options->time, "Or for this long, such as 90s or 2h")->type_name("TIME")->needs(name);
+    command->add_option("--release", options->released, "End the limit of that name")
+        ->type_name("NAME")
+        ->excludes(percent, why, name);
+    command->callback([options, &dbus] {
+        if (options->released) {
+            release_named_limit(dbus, *options->released);
+        } else if (!options->percent) {
+            throw CLI::RequiredError("PERCENT");
+        } else if (options->name) {
+            set_named_limit(dbus, *options->name, *options->percent, options->time, options->why.value_or(""));
+        } else {
+            hold_limit(dbus, *options->percent, options->why.value_or("evectl"));
+        }
+    });
+}
+
 void doctor(const eve::ConfigSources& sources, const eve::doctor::Examination& wanted)
 {
     std::optional<eved::Layer> connection;
@@ -43,7 +72,9 @@ int run(const std::vector<std::string>& words)
     DbusTarget dbus;
     eve::ConfigSources sources;
     app.add_flag("--session", dbus.session_bus, "Use the session D-Bus instead of the system's");
+    std::string display_name;
     const auto choose_display = [&](const std::string& name) {
+        display_name = name;
         dbus.display = sources.display = eve::DisplayName(name);
         setenv("EVED_SOCKET", dbus.display.socket().c_str(), 1);
     };
@@ -51,10 +82,22 @@ int run(const std::vector<std::string>& words)
         ->type_name("NAME");
 
     bool json = false;
-    app.add_subcommand("status", "Show the chip, its health and the layers")
-        ->callback([&] { print_status(json); })
-        ->add_flag("--json", json, "Print JSON");
+    bool prometheus = false;
+    CLI::App* status = app.add_subcommand("status", "Show the chip, its health and the layers")->callback([&] {
+        prometheus ? print_metrics(display_name) : print_status(json);
+    });
+    status->add_flag("--prometheus", prometheus, "Print metrics for the node exporter's text collector")
+        ->excludes(status->add_flag("--json", json, "Print JSON"));
 
+    Verdict verdict = Verdict::ok;
+    std::vector<std::string> checked_layers;
+    CLI::App* check_command = app.add_subcommand("check", "Say in one line and the exit status whether all is well");
+    check_command->callback([&] { verdict = check(checked_layers); })
+        ->add_option("--layer", checked_layers, "One that must be shown and well; may be repeated")
+        ->type_name("NAME")
+        ->allow_extra_args(false);
+
+    add_steering_commands(app);
     add_afar_commands(app, dbus);
 
     std::optional<std::string> value;
@@ -73,17 +116,11 @@ int run(const std::vector<std::string>& words)
         ->callback([&] { rotation(dbus, degrees); })
         ->add_option("DEGREES", degrees, "Clockwise: 0, 90, 180 or 270");
 
+    add_limit_command(app, dbus);
     std::string why = "evectl";
-    CLI::App* limit = app.add_subcommand("limit", "Cap the brightness until killed")->callback([&] {
-        hold_limit(dbus, *value, why);
-    });
-    limit->add_option("PERCENT", value)->required();
-    CLI::App* inhibit = app.add_subcommand("inhibit", "Keep the display from idling until killed")->callback([&] {
-        hold_inhibitor(dbus, why);
-    });
-    for (CLI::App* holder : {limit, inhibit}) {
-        holder->add_option("--why", why, "Shown by evectl status");
-    }
+    app.add_subcommand("inhibit", "Keep the display from idling until killed")
+        ->callback([&] { hold_inhibitor(dbus, why); })
+        ->add_option("--why", why, "Shown by evectl status");
 
     std::string sensor;
     std::string curve = "0:10,50:40,1000:100";
@@ -147,7 +184,7 @@ int run(const std::vector<std::string>& words)
     const std::vector<std::string> program(has_program ? dashes + 1 : words.end(), words.end());
     add_picture_commands(app, program);
     add_wayland_commands(app, program, dbus);
-    add_screen_commands(app);
+    add_screen_commands(app, dbus);
     add_device_commands(app, dbus);
     add_run_command(app);
 
@@ -155,9 +192,10 @@ int run(const std::vector<std::string>& words)
         // It takes them last first, and without the program's name.
         app.parse(std::vector(std::make_reverse_iterator(has_program ? dashes : words.end()), words.rend() - 1));
     } catch (const CLI::ParseError& error) {
-        return eve::report_usage(app, error);
+        const int status_of_usage = eve::report_usage(app, error);
+        return status_of_usage != 0 && check_command->parsed() ? static_cast<int>(Verdict::unknown) : status_of_usage;
     }
-    return 0;
+    return static_cast<int>(verdict);
 }
 
 } // namespace

@@ -103,6 +103,7 @@ void add_bench(CLI::App& app)
     command->add_option("--photo", options->photo, "To pan over, instead of a made-up landscape")->type_name("IMAGE");
     command->add_option("--taps", options->taps, "How many taps to wait for; 0 skips that")
         ->check(CLI::Range(0, 10000));
+    add_name_option(*command, options->name);
 }
 
 } // namespace

@@ -3,8 +3,53 @@
 #include <eved.hpp>
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
+#include <pwd.h>
 
 namespace evectl {
+namespace {
+
+using StatusJson = nlohmann::ordered_json;
+
+std::string time_in_words(double seconds)
+{
+    const auto whole = static_cast<long>(seconds);
+    if (whole < 120) {
+        return fmt::format("{} s", whole);
+    }
+    return whole < 7200 ? fmt::format("{} min", whole / 60) : fmt::format("{} h", whole / 3600);
+}
+
+std::string describe_power(const StatusJson& status)
+{
+    const std::map<std::string, std::string> causes{{"request", "by request"},
+                                                    {"schedule", "by the schedule"},
+                                                    {"idle", "from idling"},
+                                                    {"suspend", "for the host's suspend"},
+                                                    {"limit", "by a limit"}};
+    const auto cause = [&](const char* key) {
+        const auto found = causes.find(status.value(key, ""));
+        return found == causes.end() ? "" : " " + found->second;
+    };
+    const int level = status.at("effective_brightness");
+    const int own = status.at("brightness");
+    return fmt::format("{}{}, brightness {} %{}", status.value("power", ""), cause("dark_by"), level,
+                       level == own ? "" : fmt::format("{} (set to {} %)", cause("dimmed_by"), own));
+}
+
+std::string describe_limit(const StatusJson& limit)
+{
+    std::string holder = limit.at("holder");
+    if (limit.contains("uid")) {
+        const passwd* user = getpwuid(limit.at("uid"));
+        holder = fmt::format("user {} as \"{}\"", user ? user->pw_name : limit.at("uid").dump(), holder);
+    }
+    const std::string why = limit.at("why");
+    return fmt::format("{} %, by {}{}{}", limit.at("percent").dump(), holder,
+                       limit.contains("seconds_left") ? ", " + time_in_words(limit.at("seconds_left")) + " left" : "",
+                       why.empty() ? "" : ": " + why);
+}
+
+} // namespace
 
 void print_status(bool as_json)
 {
@@ -24,12 +69,18 @@ void print_status(bool as_json)
     fmt::print("Chip       {}\n", field("chip").empty() ? "none found" : field("chip"));
     fmt::print("Panel      {}, {}x{}, rotation {}\n", field("panel").empty() ? "custom" : field("panel"),
                field("width"), field("height"), field("rotation"));
-    fmt::print("Touch      {}\n", field("touch"));
-    fmt::print("Power      {}, brightness {} %\n", field("power"), field("brightness"));
+    const StatusJson since_touch = status.value("seconds_since_touch", StatusJson());
+    fmt::print("Touch      {}{}\n", field("touch"),
+               since_touch.is_null() ? "" : ", last " + time_in_words(since_touch) + " ago");
+    const StatusJson keyboard = status.value("keyboard", StatusJson::object());
+    for (const std::string device : keyboard.value("devices", StatusJson::array())) {
+        fmt::print("Keyboard   {}, layout {}\n", device, text(keyboard, "layout"));
+    }
+    fmt::print("Power      {}\n", describe_power(status));
     fmt::print("Volume     {} %\n", field("volume"));
     fmt::print("Memory     {:.1f} MiB held for clients\n", status.value("memory_bytes", 0.0) / (1U << 20U));
     for (const auto& limit : status.at("limits")) {
-        fmt::print("Limit      {} %, by {}: {}\n", text(limit, "percent"), text(limit, "holder"), text(limit, "why"));
+        fmt::print("Limit      {}\n", describe_limit(limit));
     }
     for (const auto& inhibitor : status.at("inhibitors")) {
         fmt::print("Kept awake by {}: {}\n", text(inhibitor, "holder"), text(inhibitor, "why"));
@@ -45,15 +96,17 @@ void print_status(bool as_json)
         fmt::print("Layers     none\n");
         return;
     }
-    constexpr std::string_view row = "{:>5}  {:<18} {:<10} {:<10} {:>5} {:>8} {:>7}  {}\n";
+    constexpr std::string_view row = "{:>5}  {:<18} {:<10} {:<10} {:>5} {:>8} {:>7} {:>7}  {}\n";
     fmt::print("\n");
-    fmt::print(row, "Z", "RECT", "STATE", "INPUT", "WORDS", "RAM", "PID", "NAME");
+    fmt::print(row, "Z", "RECT", "STATE", "INPUT", "WORDS", "RAM", "DRAWN", "PID", "NAME");
     for (const auto& layer : status.at("layers")) {
         const std::string rect = fmt::format("{}x{}{:+}{:+}", text(layer, "width"), text(layer, "height"),
                                              layer.at("x").get<int>(), layer.at("y").get<int>());
-        fmt::print(row, text(layer, "z"), rect, text(layer, "visibility"), text(layer, "input"),
-                   text(layer, "list_words"), text(layer, "ram_bytes"), text(layer, "pid"),
-                   text(layer, "name") + (layer.value("late", false) ? "  (scan lines may be late)" : ""));
+        fmt::print(row, text(layer, "z"), rect, layer.value("covered", false) ? "covered" : text(layer, "visibility"),
+                   text(layer, "input"), text(layer, "list_words"), text(layer, "ram_bytes"),
+                   time_in_words(layer.value("seconds_since_frame", 0.0)), text(layer, "pid"),
+                   text(layer, "name") + (layer.value("has_keys", false) ? "  (has the keys)" : "") +
+                       (layer.value("late", false) ? "  (scan lines may be late)" : ""));
         const std::string health = layer.value("health", "ok");
         if (const std::string note = layer.value("note", ""); health != "ok" || !note.empty()) {
             fmt::print("       {}{}{}\n", health, note.empty() ? "" : ": ", note);

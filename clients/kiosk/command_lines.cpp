@@ -9,6 +9,7 @@ namespace {
 std::array<CLI::Option*, 2> add_sway_options(CLI::App& command, WaylandOptions& options)
 {
     add_layer_options(command, options.layer);
+    command.add_flag("--no-keys", options.leaves_keys, "Leave keyboards and scanners to the layers beneath");
     return {command.add_flag("--keyboard", options.keyboard, "Give it an on-screen keyboard"),
             command.add_option("--sway-config", options.sway_config, "More lines for sway's configuration")
                 ->type_name("FILE")};
@@ -60,7 +61,7 @@ void add_kiosk_command(CLI::App& app, const DbusTarget& dbus)
     };
     command
         ->add_option_function<std::string>("--home-after", set_home_after,
-                                           "Return to the first page this long after the last touch")
+                                           "Return to the first page this long after the last touch or key")
         ->type_name("TIME");
     CLI::Option* forget = command->add_flag("--forget", options->forget, "Then drop cookies, storage and history");
     command->add_option("--enable", options->enabled, "Give the public these too")

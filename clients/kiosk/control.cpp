@@ -76,22 +76,27 @@ void instruct_kiosks(const std::optional<std::string>& address)
     // Here, so that a file's name is the administrator's.
     const std::string request = address ? kiosk::parse_address(*address).url() : "";
     eved::Layer connection("evectl");
-    std::vector<OtherLayer> kiosks = layers_beside(connection);
-    std::erase_if(kiosks, [](const OtherLayer& layer) { return layer.name != kiosk::layer_name; });
-    if (kiosks.empty()) {
-        throw std::runtime_error("no kiosk is on the panel; start one with evectl kiosk URL");
-    }
-    for (const OtherLayer& layer : kiosks) {
+    bool has_found_one = false;
+    for (const OtherLayer& layer : layers_beside(connection)) {
+        // A kiosk with --name is known by its socket alone.
         const eve::Fd socket = eve::connect_unix(kiosk::socket_of(layer.pid), SOCK_NONBLOCK);
-        if (!socket || eve::identify_peer(socket.get(), std::nullopt).pid != layer.pid) {
+        const bool answers = socket && eve::identify_peer(socket.get(), std::nullopt).pid == layer.pid;
+        if (!answers && layer.name == kiosk::layer_name) {
             throw std::runtime_error(fmt::format("cannot reach the kiosk of process {}; restart it", layer.pid));
         }
+        if (!answers) {
+            continue;
+        }
+        has_found_one = true;
         fcntl(socket.get(), F_SETFL, 0);
         eve::send_all(socket, eve::contents_of(request));
         shutdown(socket.get(), SHUT_WR);
         if (const std::string answer = kiosk::read_to_end(socket, 15).value_or(""); answer != kiosk::obeyed) {
             throw std::runtime_error(answer.empty() ? "the kiosk does not answer; restart it" : answer);
         }
+    }
+    if (!has_found_one) {
+        throw std::runtime_error("no kiosk is on the panel; start one with evectl kiosk URL");
     }
 }
 

@@ -13,7 +13,7 @@ class HomeTimer {
 public:
     explicit HomeTimer(std::optional<eve::Duration> delay) : delay_(delay) {}
 
-    // By a touch, or by an administrator.
+    // By a touch, a key or an administrator.
     void used(eve::Time now)
     {
         was_used_ = true;

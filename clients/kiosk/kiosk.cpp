@@ -7,6 +7,7 @@
 #include "clients/kiosk/profile.hpp"
 #include "clients/kiosk/pulse.hpp"
 #include "clients/kiosk/restrictions.hpp"
+#include "clients/kiosk/shortcuts.hpp"
 #include "clients/kiosk/tabs.hpp"
 #include "clients/kiosk/waiting_page.hpp"
 #include "clients/wayland/session.hpp"
@@ -48,12 +49,17 @@ public:
                 run_->tabs.find_field(told, std::bind_front(&wayland::Session::judge_field, &session_));
             }
         });
+        if (!options.enables("shortcuts")) {
+            session_.filter_keys([](const eved::Event& press) {
+                return types_or_edits(press.key, press.keysym, press.modifiers, press.text);
+            });
+        }
     }
 
     void run()
     {
         report();
-        if (std::ranges::count(layers_beside(session_.layer()), splash_name, &OtherLayer::name) == 0) {
+        if (std::ranges::none_of(layers_beside(session_.layer()), &OtherLayer::is_splash)) {
             waiting_page_.show("Loading " + address_.site(), "");
         }
         while (!session_.take_signal()) {
@@ -225,7 +231,8 @@ private:
     {
         if (event.type == EVED_EVENT_RESET) {
             waiting_page_.restore();
-        } else if (event.type >= EVED_EVENT_TOUCH_DOWN && event.type <= EVED_EVENT_TOUCH_UP) {
+        } else if ((event.type >= EVED_EVENT_TOUCH_DOWN && event.type <= EVED_EVENT_TOUCH_UP) ||
+                   (event.type == EVED_EVENT_KEY_DOWN && event.repeat == 0)) {
             home_timer_.used(eve::Clock::now());
         }
     }

@@ -117,6 +117,11 @@ eved_error eved_set_input_mode(eved_layer* layer, eved_input_mode mode)
     });
 }
 
+eved_error eved_set_wants_keys(eved_layer* layer, int wanted)
+{
+    return guarded([&] { layer->set_wants_keys(wanted != 0); });
+}
+
 eved_error eved_set_health(eved_layer* layer, eved_health health, const char* note)
 {
     return guarded([&] { layer->set_health(static_cast<eve::wire::Health>(health), note ? note : ""); });

@@ -181,6 +181,10 @@ void Client::lose_connection()
             events_.push({wire::Type::touch, 0, 0, *std::exchange(touch, std::nullopt)});
         }
     }
+    for (const wire::Key& key : std::exchange(keys_down_, {})) {
+        events_.push({.type = wire::Type::key, .key = {wire::KeyAction::up, key.code, key.keysym}});
+    }
+    visibility_ = EVED_VISIBILITY_VISIBLE;
     signal_events();
 }
 
@@ -216,7 +220,7 @@ Bytes Client::request(wire::Type type, ByteView payload, int descriptor)
 void Client::take_event(const Message& message)
 {
     wire::Event event{message.header.type, message.header.serial, load<std::uint32_t>(message.payload),
-                      load<wire::Touch>(message.payload)};
+                      load<wire::Touch>(message.payload), load<wire::Key>(message.payload)};
     if (event.type == wire::Type::goodbye) {
         throw failure_in(message);
     }
@@ -228,7 +232,14 @@ void Client::take_event(const Message& message)
     } else if (ends_sound(event.type)) {
         auto& [serial, playing] = sounds_.at(source_of(event.type));
         playing &= event.serial != serial;
-    } else if (event.type != wire::Type::visibility) {
+    } else if (event.type == wire::Type::key && event.key.action <= wire::KeyAction::repeat) {
+        const auto down = std::ranges::find(keys_down_, event.key.code, &wire::Key::code);
+        if (event.key.action == wire::KeyAction::down) {
+            keys_down_.push_back(event.key);
+        } else if (event.key.action == wire::KeyAction::up && down != keys_down_.end()) {
+            keys_down_.erase(down);
+        }
+    } else if (event.type != wire::Type::visibility || std::exchange(visibility_, event.value) == event.value) {
         return;
     }
     events_.push(event);
@@ -249,7 +260,7 @@ void Client::pump()
             welcomed(*message);
             if (state_ == State::ready) {
                 restore_settings();
-                restore_health();
+                restore_kept();
                 restore_pixels();
                 reset_pending_ = true;
             }
@@ -294,14 +305,26 @@ void Client::set_health(wire::Health health, std::string_view note)
     Bytes next;
     append(next, bytes_of(health));
     append(next, contents_of(note.substr(0, wire::max_note_bytes)));
+    keep(wire::Type::health, std::move(next));
+}
+
+void Client::set_wants_keys(bool wanted)
+{
+    Bytes next;
+    append(next, bytes_of(std::uint32_t{wanted}));
+    keep(wire::Type::want_keys, std::move(next));
+}
+
+void Client::keep(wire::Type type, Bytes payload)
+{
     try {
-        request_now(wire::Type::health, next);
+        request_now(type, payload);
     } catch (const Failure& failure) {
         if (failure.error != EVED_ERROR_DISCONNECTED) {
             throw;
         }
     }
-    health_ = std::move(next);
+    kept_[type] = std::move(payload);
 }
 
 void Client::submit(ByteView batch)
@@ -349,11 +372,11 @@ void Client::restore_settings()
     accepted_ = settings_;
 }
 
-void Client::restore_health()
+void Client::restore_kept()
 {
     try {
-        if (!health_.empty()) {
-            request(wire::Type::health, health_);
+        for (const auto& [type, payload] : kept_) {
+            request(type, payload);
         }
     } catch (const Failure& failure) {
         if (failure.error == EVED_ERROR_DISCONNECTED) {
@@ -470,7 +493,7 @@ void Client::wait_shown(int timeout_ms)
 bool Client::pop_event()
 {
     while (!events_.empty()) {
-        const auto [type, serial, value, touch] = events_.pop();
+        const auto [type, serial, value, touch, key] = events_.pop();
         event_ = {.type = EVED_EVENT_SHOWN, .visibility = event_.visibility};
         if (type == wire::Type::visibility) {
             event_.type = EVED_EVENT_VISIBILITY;
@@ -486,6 +509,13 @@ bool Client::pop_event()
                       static_cast<int>(touch.current_tag),
                       static_cast<int>(touch.tracker),
                       static_cast<int>(touch.pressure)};
+        } else if (type == wire::Type::key) {
+            event_.type = key.action == wire::KeyAction::up ? EVED_EVENT_KEY_UP : EVED_EVENT_KEY_DOWN;
+            event_.key = static_cast<int>(key.code);
+            event_.keysym = key.keysym;
+            event_.modifiers = key.modifiers;
+            event_.repeat = key.action == wire::KeyAction::repeat ? 1 : 0;
+            std::copy_n(key.text.begin(), sizeof event_.text - 1, std::begin(event_.text));
         } else if (ends_sound(type) && serial == sounds_.at(source_of(type)).first) {
             event_.type = type == wire::Type::effect_ended ? EVED_EVENT_EFFECT_ENDED : EVED_EVENT_SAMPLES_ENDED;
             event_.ending = static_cast<eved_ending>(std::min<std::uint32_t>(value, EVED_ENDING_FAILED));

@@ -5,6 +5,7 @@
 #include "protocol/wire/event_queue.hpp"
 
 #include <functional>
+#include <map>
 #include <memory>
 
 namespace eve::library {
@@ -20,6 +21,7 @@ public:
 
     void configure(std::uint32_t field, const std::function<void(wire::Configure&)>& edit);
     void set_health(wire::Health health, std::string_view note);
+    void set_wants_keys(bool wanted);
     void submit(ByteView batch);
     const eved_pixels& create_pixels(int width, int height, eved_pixel_format format);
     void commit(std::span<const eved_rect> damage);
@@ -43,7 +45,9 @@ private:
     void share(const PixelBuffer& pixels);
     void restore_settings();
     void restore_pixels();
-    void restore_health();
+    // A setting that is one request, which is made again whenever eved comes back.
+    void keep(wire::Type type, Bytes payload);
+    void restore_kept();
     void take_event(const Message& message);
     void pump();
     // If eved owes what is awaited, a wait without a timeout still ends when eved hangs.
@@ -62,7 +66,7 @@ private:
     eved_display display_{};
     wire::Configure settings_{};
     wire::Configure accepted_{};
-    Bytes health_; // the last such request
+    std::map<wire::Type, Bytes> kept_;
     std::unique_ptr<PixelBuffer> pixels_;
     bool pixels_shared_ = false; // with this run of eved
     bool shows_pixels_ = false;
@@ -74,6 +78,8 @@ private:
     bool reset_pending_ = false;
     wire::EventQueue events_;
     std::array<std::optional<wire::Touch>, 32> touching_;
+    std::vector<wire::Key> keys_down_;
+    std::uint32_t visibility_ = EVED_VISIBILITY_VISIBLE; // as eved last told it
     eved_event event_{};
     std::vector<eved_result> results_;
     Bytes answer_;

@@ -67,6 +67,9 @@ eved_error eved_set_z(eved_layer* layer, int z);
 eved_error eved_set_visible(eved_layer* layer, int visible);
 eved_error eved_set_input_mode(eved_layer* layer, eved_input_mode mode);
 
+/* Keys go to the topmost layer that wants them and is neither hidden nor suspended. A new layer does not want them. */
+eved_error eved_set_wants_keys(eved_layer* layer, int wanted);
+
 typedef enum eved_health { EVED_HEALTH_OK = 0, EVED_HEALTH_LOADING = 1, EVED_HEALTH_FAILED = 2 } eved_health;
 
 /* Says how the program is, for the status to show with its layer. `note` is a line for people, of which 1024 bytes are
@@ -127,15 +130,28 @@ typedef enum eved_event_type {
     EVED_EVENT_TOUCH_DOWN = 4,
     EVED_EVENT_TOUCH_MOVE = 5,
     EVED_EVENT_TOUCH_UP = 6,
-    EVED_EVENT_TOUCH_CANCEL = 7, /* the contact ends without the user meaning anything by it */
-    EVED_EVENT_EFFECT_ENDED = 8, /* of this layer's latest effect; see `ending` */
-    EVED_EVENT_SAMPLES_ENDED = 9 /* of its latest clip or stream */
+    EVED_EVENT_TOUCH_CANCEL = 7,  /* the contact ends without the user meaning anything by it */
+    EVED_EVENT_EFFECT_ENDED = 8,  /* of this layer's latest effect; see `ending` */
+    EVED_EVENT_SAMPLES_ENDED = 9, /* of its latest clip or stream */
+    EVED_EVENT_KEY_DOWN = 10,     /* also when a key that is held repeats */
+    EVED_EVENT_KEY_UP = 11        /* also when the keys go to another layer, or the keyboard goes */
 } eved_event_type;
+
+/* Ignore other bits. */
+typedef enum eved_modifier {
+    EVED_MODIFIER_SHIFT = 1,
+    EVED_MODIFIER_CAPS_LOCK = 2,
+    EVED_MODIFIER_CTRL = 4,
+    EVED_MODIFIER_ALT = 8,
+    EVED_MODIFIER_NUM_LOCK = 16,
+    EVED_MODIFIER_SUPER = 64,
+    EVED_MODIFIER_ALT_GR = 128
+} eved_modifier;
 
 /* Treat values that you do not know as not visible. */
 typedef enum eved_visibility {
     EVED_VISIBILITY_VISIBLE = 0,
-    EVED_VISIBILITY_HIDDEN = 1,    /* by eved_set_visible() */
+    EVED_VISIBILITY_HIDDEN = 1,    /* by eved_set_visible(), or by an administrator */
     EVED_VISIBILITY_SUSPENDED = 2, /* higher layers need the chip, or this frame makes it fault */
     EVED_VISIBILITY_DARK = 3       /* the display is not on */
 } eved_visibility;
@@ -160,6 +176,11 @@ typedef struct eved_event {
     int tracker;     /* 0 to 65535, if CMD_TRACK follows `tag` */
     int pressure;    /* 1 to 255 on a resistive panel, else 0 */
     eved_ending ending;
+    int key;            /* its place, as KEY_ENTER of linux/input-event-codes.h; 0 for text that no key has */
+    uint32_t keysym;    /* its meaning in the layout, as XKB_KEY_Return of xkbcommon-keysyms.h */
+    uint32_t modifiers; /* a sum of eved_modifier */
+    int repeat;
+    char text[16]; /* EVED_EVENT_KEY_DOWN: what it types, in UTF-8, or "". Enter types "\r". */
 } eved_event;
 
 /* The event is valid until the next call of this function. */

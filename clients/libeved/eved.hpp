@@ -79,6 +79,7 @@ public:
     void set_z(int z) { detail::check(eved_set_z(layer_.get(), z)); }
     void set_visible(bool visible) { detail::check(eved_set_visible(layer_.get(), visible ? 1 : 0)); }
     void set_input_mode(eved_input_mode mode) { detail::check(eved_set_input_mode(layer_.get(), mode)); }
+    void set_wants_keys(bool wanted) { detail::check(eved_set_wants_keys(layer_.get(), wanted ? 1 : 0)); }
     void set_health(eved_health health, const std::string& note = {})
     {
         detail::check(eved_set_health(layer_.get(), health, note.c_str()));

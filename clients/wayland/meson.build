@@ -1,4 +1,4 @@
-wayland_deps = [dependency('wayland-server'), dependency('wayland-client')]
+wayland_deps = [dependency('wayland-server'), dependency('wayland-client'), dependency('xkbcommon')]
 scanner = find_program('wayland-scanner')
 xdg_shell = dependency('wayland-protocols').get_variable('pkgdatadir') / 'stable/xdg-shell/xdg-shell.xml'
 
@@ -45,7 +45,13 @@ wayland_lib = static_library(
   link_with: [
     static_library('wayland-protocols', protocol_code, dependencies: wayland_deps),
     # The JSON library is slow to optimise.
-    static_library('sway-ipc', 'windows.cpp', dependencies: [common_dep, json_dep], override_options: ['optimization=0']),
+    static_library(
+      'wayland-json',
+      'host_keys.cpp',
+      'windows.cpp',
+      dependencies: [libeved_dep, common_dep, json_dep, wayland_deps],
+      override_options: ['optimization=0'],
+    ),
   ],
   dependencies: [libeved_dep, common_dep, pango_dep, wayland_deps],
 )

@@ -1,5 +1,6 @@
 #include "clients/wayland/seat.hpp"
 
+#include <poll.h>
 #include <utility>
 
 namespace evectl::wayland {
@@ -49,8 +50,10 @@ void Seat::handle(const Request& request)
 {
     if (request.name == "get_touch") {
         add_to(touches_, make_resource(request, wl_touch_interface));
+    } else if (request.name == "get_keyboard") {
+        add_to(keyboards_, make_resource(request, wl_keyboard_interface));
     } else {
-        make_resource(request, request.name == "get_pointer" ? wl_pointer_interface : wl_keyboard_interface);
+        make_resource(request, wl_pointer_interface);
     }
 }
 
@@ -63,7 +66,7 @@ void Seat::greet(wl_resource* seat)
     const wl_client* client = wl_resource_get_client(seat);
     const bool has_surface =
         std::ranges::any_of(surfaces_, [&](const WeakResource& each) { return belongs_to(each, client); });
-    wl_seat_send_capabilities(seat, has_surface ? WL_SEAT_CAPABILITY_TOUCH : 0);
+    wl_seat_send_capabilities(seat, has_surface ? capabilities_ : 0);
 }
 
 void Seat::offer_touch(wl_resource* surface)
@@ -71,7 +74,7 @@ void Seat::offer_touch(wl_resource* surface)
     add_to(surfaces_, surface);
     for (const WeakResource& seat : seats_) {
         if (belongs_to(seat, wl_resource_get_client(surface))) {
-            wl_seat_send_capabilities(seat.get(), WL_SEAT_CAPABILITY_TOUCH);
+            wl_seat_send_capabilities(seat.get(), capabilities_);
         }
     }
 }
@@ -155,6 +158,56 @@ void Seat::lift_resting()
     for (const auto& [number, client] : std::exchange(resting_, {})) {
         send_up(number, client);
     }
+}
+
+void Seat::for_keyboards(const std::function<void(wl_resource*)>& send) const
+{
+    for (const WeakResource& keyboard : keyboards_) {
+        if (keyboard) {
+            send(keyboard.get());
+        }
+    }
+}
+
+// The window gets the focus with its first keymap.
+void Seat::send_keymap(const eve::Fd& file, std::uint32_t size)
+{
+    for_keyboards([&](wl_resource* keyboard) {
+        wl_keyboard_send_keymap(keyboard, WL_KEYBOARD_KEYMAP_FORMAT_XKB_V1, file.get(), size);
+        for (const WeakResource& surface : surfaces_) {
+            if (wl_array none{};
+                belongs_to(surface, wl_resource_get_client(keyboard)) && !std::exchange(has_focus_, true)) {
+                wl_keyboard_send_enter(keyboard, wl_display_next_serial(display_), surface.get(), &none);
+            }
+        }
+    });
+}
+
+void Seat::send_modifiers(std::uint32_t depressed, std::uint32_t locked, std::uint32_t group)
+{
+    for_keyboards([&](wl_resource* keyboard) {
+        wl_keyboard_send_modifiers(keyboard, wl_display_next_serial(display_), depressed, 0, locked, group);
+    });
+}
+
+void Seat::send_key(std::uint32_t code, bool is_down)
+{
+    for_keyboards([&](wl_resource* keyboard) {
+        wl_keyboard_send_key(keyboard, wl_display_next_serial(display_), milliseconds_now(), code,
+                             is_down ? WL_KEYBOARD_KEY_STATE_PRESSED : WL_KEYBOARD_KEY_STATE_RELEASED);
+    });
+}
+
+bool Seat::flush()
+{
+    bool has_room = false;
+    for_keyboards([&](wl_resource* keyboard) {
+        wl_client* client = wl_resource_get_client(keyboard);
+        wl_client_flush(client);
+        pollfd socket{wl_client_get_fd(client), POLLOUT, 0};
+        has_room = poll(&socket, 1, 0) > 0;
+    });
+    return has_room;
 }
 
 } // namespace evectl::wayland

@@ -22,12 +22,17 @@ void Session::check(const WaylandOptions& options)
 }
 
 Session::Session(const std::string& layer_name, const WaylandOptions& options, const std::string& sway_lines)
-    : options_(options), layer_name_(layer_name), layer_(open_layer(layer_name, options.layer)),
-      screen_(layer_, wanted_size()), shell_(desktop_.socket(), screen_), back_bar_(shell_, screen_)
+    : options_(options), layer_name_(options.layer.name.value_or(layer_name)),
+      layer_(open_layer(layer_name, options.layer)), screen_(layer_, wanted_size()), shell_(desktop_.socket(), screen_),
+      back_bar_(shell_, screen_)
 {
     if (!options.own_compositor) {
         sway_.emplace(desktop_, sway_lines, options.sway_config);
+    } else if (!options.leaves_keys) {
+        host_keys_.export_layout();
+        shell_.seat().offer_keys();
     }
+    layer_.set_wants_keys(!options.leaves_keys);
 }
 
 eve::Size Session::wanted_size() const
@@ -45,7 +50,7 @@ void Session::wait(std::initializer_list<int> more_fds, eve::Time deadline)
                           watch);
     std::ranges::for_each(more_fds, watch);
     deadline = std::min({deadline, screen_.next_update(), keyboard_ ? keyboard_->next_update() : eve::no_deadline,
-                         windows_ ? windows_->next_update() : eve::no_deadline});
+                         windows_ ? windows_->next_update() : eve::no_deadline, host_keys_.next_update()});
     const auto left = std::chrono::ceil<std::chrono::milliseconds>(std::max(deadline - eve::Clock::now(), {}));
     poll(fds.data(), fds.size(), deadline == eve::no_deadline ? -1 : static_cast<int>(left.count()));
     input_has_news_ = fds[0].revents != 0;
@@ -78,7 +83,16 @@ void Session::update(const std::function<void(const eved::Event&)>& observe)
     if (keyboard_) {
         keyboard_->update();
     }
+    host_keys_.update(key_target());
     shell_.update();
+}
+
+KeyTarget* Session::key_target()
+{
+    if (sway_) {
+        return input_ ? &*input_ : nullptr;
+    }
+    return shell_.has_drawn() ? &shell_.seat() : nullptr;
 }
 
 void Session::follow_sway()
@@ -143,6 +157,9 @@ void Session::handle(const eved::Event& event)
         }
     } else if (event.type >= EVED_EVENT_TOUCH_DOWN && event.type <= EVED_EVENT_TOUCH_CANCEL) {
         touch(event);
+    } else if (event.type == EVED_EVENT_KEY_UP ||
+               (event.type == EVED_EVENT_KEY_DOWN && !screen_.is_withheld() && (!key_passes_ || key_passes_(event)))) {
+        host_keys_.add(event);
     }
 }
 

@@ -1,5 +1,5 @@
-// A layer with a compositor in it, and all that its programs get: touch, a keyboard, pop-ups and wake locks.
-// Its owner starts the program, and calls wait(), take_signal() and update() in a loop.
+// A layer with a compositor in it, and all that its programs get: touch, keys, an on-screen keyboard, pop-ups and wake
+// locks. Its owner starts the program, and calls wait(), take_signal() and update() in a loop.
 #pragma once
 
 #include "clients/wayland/back_bar.hpp"
@@ -32,6 +32,9 @@ public:
     void ask_about_fields(std::function<void(Field told)> ask) { ask_about_field_ = std::move(ask); }
     void judge_field(Field field);
 
+    // Presses for which this gives false do not reach the program.
+    void filter_keys(std::function<bool(const eved::Event&)> passes) { key_passes_ = std::move(passes); }
+
     Desktop& desktop() { return desktop_; }
     eved::Layer& layer() { return layer_; }
     Screen& screen() { return screen_; }
@@ -41,6 +44,7 @@ private:
     void follow_sway();
     void keep_awake(bool wanted);
     void handle(const eved::Event& event);
+    KeyTarget* key_target();
     void touch(const eved::Event& event);
 
     const WaylandOptions& options_;
@@ -55,6 +59,8 @@ private:
     std::optional<SwayInput> input_;
     bool input_has_news_ = false;
     std::optional<Keyboard> keyboard_;
+    HostKeys host_keys_{layer_};
+    std::function<bool(const eved::Event&)> key_passes_;
     std::function<void(Field)> ask_about_field_;
     std::shared_ptr<void> inhibitor_;
     std::optional<eve::Time> inhibitor_refused_at_;

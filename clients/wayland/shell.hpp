@@ -25,6 +25,7 @@ public:
 
     bool has_drawn() const { return has_drawn_; }
     void touch(const eved_event& event);
+    Seat& seat() { return seat_; }
     // After the screen's size has changed.
     void configure();
 

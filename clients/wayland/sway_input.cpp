@@ -31,7 +31,8 @@ SwayInput::SwayInput(bool hears_of_fields) : sway_(wl_display_connect(nullptr)),
 
 SwayInput::~SwayInput()
 {
-    for (void* proxy : {keys_, input_method_, keyboards_, input_methods_, seat_, static_cast<void*>(registry_)}) {
+    for (void* proxy :
+         {host_keys_, keys_, input_method_, keyboards_, input_methods_, seat_, static_cast<void*>(registry_)}) {
         if (proxy) {
             wl_proxy_destroy(static_cast<wl_proxy*>(proxy));
         }
@@ -123,6 +124,36 @@ void SwayInput::strike(std::uint32_t code, std::uint32_t modifiers)
         zwp_virtual_keyboard_v1_modifiers(keys, 0, 0, 0, 0);
         wl_display_flush(sway_.get());
     }
+}
+
+void SwayInput::send_keymap(const eve::Fd& file, std::uint32_t size)
+{
+    if (!host_keys_) {
+        host_keys_ = zwp_virtual_keyboard_manager_v1_create_virtual_keyboard(
+            static_cast<zwp_virtual_keyboard_manager_v1*>(keyboards_), static_cast<wl_seat*>(seat_));
+    }
+    zwp_virtual_keyboard_v1_keymap(static_cast<zwp_virtual_keyboard_v1*>(host_keys_), WL_KEYBOARD_KEYMAP_FORMAT_XKB_V1,
+                                   file.get(), size);
+}
+
+void SwayInput::send_modifiers(std::uint32_t depressed, std::uint32_t locked, std::uint32_t group)
+{
+    if (auto* keys = static_cast<zwp_virtual_keyboard_v1*>(host_keys_)) {
+        zwp_virtual_keyboard_v1_modifiers(keys, depressed, 0, locked, group);
+    }
+}
+
+void SwayInput::send_key(std::uint32_t code, bool is_down)
+{
+    if (auto* keys = static_cast<zwp_virtual_keyboard_v1*>(host_keys_)) {
+        zwp_virtual_keyboard_v1_key(keys, milliseconds_now(), code,
+                                    is_down ? WL_KEYBOARD_KEY_STATE_PRESSED : WL_KEYBOARD_KEY_STATE_RELEASED);
+    }
+}
+
+bool SwayInput::flush()
+{
+    return keys_ != nullptr && wl_display_flush(sway_.get()) >= 0;
 }
 
 } // namespace evectl::wayland

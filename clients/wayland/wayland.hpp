@@ -12,6 +12,7 @@ struct WaylandOptions {
     std::vector<std::string> command;
     LayerOptions layer{.input = "exclusive"};
     bool keyboard = false;
+    bool leaves_keys = false; // to the layers beneath
     std::optional<std::string> sway_config;
     bool own_compositor = false; // the command is one
     DbusTarget dbus;

@@ -18,7 +18,7 @@ namespace {
 
 using Apply = void (*)(Config&, const Setting&);
 
-std::string gpio_line(const Setting& setting)
+std::string unless_none(const Setting& setting)
 {
     return lower_case(setting.value) == "none" ? "" : setting.value;
 }
@@ -37,7 +37,7 @@ const SoundEffect* touch_click(const Setting& setting)
         return effect;
     }
     try {
-        return !gpio_line(setting).empty() && setting.boolean() ? find_effect("click") : nullptr;
+        return !unless_none(setting).empty() && setting.boolean() ? find_effect("click") : nullptr;
     } catch (const ConfigError&) {
         setting.fail("it is neither yes, no nor an effect; evectl effect lists them");
     }
@@ -120,14 +120,14 @@ const std::map<std::string, Apply>& keys()
         {"bus.lanes",
          [](C c, S s) { c.chip.wiring.lanes = static_cast<std::uint8_t>(1U << s.choice({"1", "2", "4"})); }},
         {"bus.drive_strength", [](C c, S s) { c.chip.wiring.drive_strength = s.integer(1, 4); }},
-        {"gpio.power_down", [](C c, S s) { c.chip.wiring.power_down = gpio_line(s); }},
-        {"gpio.interrupt", [](C c, S s) { c.chip.wiring.interrupt = gpio_line(s); }},
-        {"gpio.chip_select", [](C c, S s) { c.chip.wiring.chip_select = gpio_line(s); }},
+        {"gpio.power_down", [](C c, S s) { c.chip.wiring.power_down = unless_none(s); }},
+        {"gpio.interrupt", [](C c, S s) { c.chip.wiring.interrupt = unless_none(s); }},
+        {"gpio.chip_select", [](C c, S s) { c.chip.wiring.chip_select = unless_none(s); }},
         {"audio.volume", [](C c, S s) { c.audio.first_volume = s.percent(0, wire::full_volume); }},
         {"audio.touch_click", [](C c, S s) { c.audio.touch_click = touch_click(s); }},
         {"audio.amplifier_gpio",
          [](C c, S s) {
-             c.chip.amplifier.gpio = gpio_line(s).empty() ? std::nullopt : std::optional(s.integer(0, 3));
+             c.chip.amplifier.gpio = unless_none(s).empty() ? std::nullopt : std::optional(s.integer(0, 3));
          }},
         {"audio.amplifier_active", [](C c, S s) { c.chip.amplifier.active_low = s.choice({"high", "low"}) == 1; }},
         {"pixels.lossy", [](C c, S s) { c.pixels.lossy = s.boolean(); }},
@@ -146,10 +146,14 @@ const std::map<std::string, Apply>& keys()
         {"touch.address", [](C c, S s) { c.chip.touch.i2c_address = s.integer(0x08, 0x77); }},
         {"touch.reset_gpio",
          [](C c, S s) {
-             c.chip.touch.reset_gpio = gpio_line(s).empty() ? std::nullopt : std::optional(s.integer(0, 3));
+             c.chip.touch.reset_gpio = unless_none(s).empty() ? std::nullopt : std::optional(s.integer(0, 3));
          }},
         {"touch.patch_file", [](C c, S s) { c.chip.touch.patch = read_patch(s); }},
         {"touch.source", [](C c, S s) { c.touch_source = lower_case(s.value) == "chip" ? "" : s.text(); }},
+        {"keyboard.devices", [](C c, S s) { c.keyboard.devices = unless_none(s); }},
+        {"keyboard.layout", [](C c, S s) { c.keyboard.names.layout = lower_case(s.text()); }},
+        {"keyboard.variant", [](C c, S s) { c.keyboard.names.variant = unless_none(s); }},
+        {"keyboard.options", [](C c, S s) { c.keyboard.names.options = unless_none(s); }},
         {"backlight.brightness", [](C c, S s) { c.power.first_brightness = s.percent(0, 100); }},
         {"backlight.fade_time", [](C c, S s) { c.power.fade_time = s.duration(10s); }},
         {"power.dim_after", [](C c, S s) { c.power.dim_after = s.duration(longest_idle); }},
@@ -195,6 +199,21 @@ std::vector<std::string> warn_of_repeats(const std::vector<Setting>& settings)
         }
     }
     return warnings;
+}
+
+void compile_keymap(KeyboardConfig& keyboard, const std::vector<Setting>& settings)
+{
+    const Setting* to_blame = nullptr;
+    for (const Setting& setting : settings) {
+        if (setting.section == "keyboard" && (!to_blame || setting.key == "layout" || setting.key == "variant")) {
+            to_blame = &setting;
+        }
+    }
+    try {
+        keyboard.keymap = to_blame ? std::make_shared<const Keymap>(keyboard.names) : nullptr;
+    } catch (const std::runtime_error& error) {
+        to_blame->fail(error.what());
+    }
 }
 
 void complete(WiringConfig& wiring)
@@ -273,6 +292,7 @@ Config load_config(const ConfigSources& sources)
     }
     config.chip.panel = make_panel(for_panel, sources.main_file());
     complete(config.chip.wiring);
+    compile_keymap(config.keyboard, settings);
     yield_preset_pins(config.chip, is_shipped["audio.amplifier_gpio"]);
     check_pins(config.chip);
     // A shipped calibration fits only the module's own touch layer. evesim's reports the panel's pixels.

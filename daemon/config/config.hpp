@@ -8,6 +8,7 @@
 #include "daemon/config/settings.hpp"
 #include "daemon/frame/pixel_config.hpp"
 #include "daemon/input/contacts.hpp"
+#include "daemon/input/keymap.hpp"
 #include "daemon/power/policy.hpp"
 
 namespace eve {
@@ -15,12 +16,19 @@ namespace eve {
 enum class Uinput { automatic, yes, no };
 enum class DbusBus { system, session, none };
 
+struct KeyboardConfig {
+    std::string devices; // none if empty
+    LayoutNames names;
+    std::shared_ptr<const Keymap> keymap; // null if nothing here was set, which spares the time and the memory
+};
+
 struct Config {
     ChipConfig chip;
     Calibration calibration = uncalibrated;
     Uinput uinput = Uinput::automatic;
     bool touch_for_desktop = true;
     std::string touch_source; // an evdev node, in place of the chip's touch engine
+    KeyboardConfig keyboard;
     PowerConfig power;
     PixelConfig pixels;
     AudioConfig audio;

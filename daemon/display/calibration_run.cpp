@@ -35,8 +35,10 @@ void CalibrationRun::show_target()
     append_words(words, contents_of(text + '\0'));
     words.push_back(opcode(Command::swap));
     chip_.run(contents_of(words));
-    backend_.update_layer(
-        layer_, {std::numeric_limits<int>::max(), true, chip_.frame(), {}, static_cast<std::uint32_t>(index)});
+    backend_.update_layer(layer_, {.z = std::numeric_limits<int>::max(),
+                                   .drawn_at = Clock::now(),
+                                   .frame = chip_.frame(),
+                                   .serial = static_cast<std::uint32_t>(index)});
     timer_.start(timeout_, [this] { abort(fmt::format("nobody tapped the dot within {:g} s", timeout_ / 1.0s)); });
 }
 

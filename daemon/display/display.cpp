@@ -1,5 +1,6 @@
 #include "daemon/display/display.hpp"
 
+#include "common/text_file.hpp"
 #include "daemon/peripherals/device_requests.hpp"
 #include "daemon/runtime/log.hpp"
 
@@ -79,6 +80,7 @@ void Display::apply(Config config)
     config_ = std::move(config);
     memory_->set_limits(config_.memory);
     power_.reconfigure(config_.power);
+    keys_.reconfigure(config_.keyboard);
     if (chip_) {
         touch_.set_up(*chip_->model);
     }
@@ -88,6 +90,7 @@ void Display::stop()
 {
     stopped_ = true;
     touch_.stop();
+    keys_.stop();
     devices_.stop();
     power_.stop();
     backoff_timer_.cancel();
@@ -116,6 +119,7 @@ void Display::replan()
         wishes.chip = chip_;
         wish_for_power_and_devices(wishes);
     });
+    keys_.follow_focus();
     if (scene_.owes_unseen() && !unseen_timer_.running()) {
         unseen_timer_.start(unseen_period, [this] { scene_.answer_unseen(); });
     }
@@ -180,6 +184,38 @@ void Display::remove_layer(LayerId id)
     if (!stopped_) {
         trim_timer_.start(trim_delay, [this] { loop_.offload([] { malloc_trim(0); }, [] {}); });
     }
+}
+
+void Display::arrange(wire::Arrangement arrangement, std::string_view name)
+{
+    const std::string wanted = printable(name.substr(0, wire::max_name_bytes));
+    if (arrangement > wire::Arrangement::probe) {
+        refuse(wire::Error::unsupported, "this eved can raise (0), hide (1), show (2) and probe (3) a layer");
+    }
+    if (!scene_.arrange(arrangement, wanted)) {
+        refuse("there is no layer \"{}\"; evectl status lists them", wanted);
+    }
+    for (bool is_due = arrangement != wire::Arrangement::probe; is_due;) {
+        replan();
+        is_due = arrangement == wire::Arrangement::raise && scene_.lift(wanted);
+    }
+}
+
+void Display::inject(InputSource source, wire::Type type, ByteView payload)
+{
+    if (type == wire::Type::inject_touch) {
+        touch_.inject(source, load<wire::InjectedTouch>(payload));
+    } else if (type == wire::Type::inject_key) {
+        keys_.inject(source, load<wire::InjectedKey>(payload));
+    } else {
+        keys_.type(source, as_text(payload));
+    }
+}
+
+void Display::end_injection(InputSource source)
+{
+    touch_.forget(source);
+    keys_.forget(source);
 }
 
 std::unique_ptr<DeviceClient> Display::device_client(bool is_admin, std::function<void(const wire::Event&)> notify)

@@ -1,7 +1,8 @@
-// The display as clients and D-Bus see it. Joins the scene, touch and power on the main thread to the bus thread.
+// The display as clients and D-Bus see it. Joins the scene, input and power on the main thread to the bus thread.
 #pragma once
 
 #include "daemon/bus_thread/bus_thread.hpp"
+#include "daemon/display/key_input.hpp"
 #include "daemon/display/layer_notices.hpp"
 #include "daemon/display/screen_requests.hpp"
 #include "daemon/display/touch_input.hpp"
@@ -48,6 +49,9 @@ public:
     LayerId add_layer(LayerOwner owner) override;
     void update_layer(LayerId id, LayerContent content) override;
     void remove_layer(LayerId id) override;
+    void arrange(wire::Arrangement arrangement, std::string_view name) override;
+    void inject(InputSource source, wire::Type type, ByteView payload) override;
+    void end_injection(InputSource source) override;
     std::shared_ptr<FlashReader> flash() const override { return devices_.flash(); }
     std::unique_ptr<DeviceClient> device_client(bool is_admin, std::function<void(const wire::Event&)> notify) override;
     void show_screen(wire::Type type, ByteView payload, const DeviceClient::Answer& answer) override
@@ -110,6 +114,7 @@ private:
     std::uint32_t published_level_ = 0;
     Devices devices_;
     TouchInput touch_;
+    KeyInput keys_{loop_, config_.keyboard, scene_, power_};
     BusThread bus_;
 };
 

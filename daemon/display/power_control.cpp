@@ -80,6 +80,7 @@ void PowerControl::change(const std::function<void(PowerPolicy&)>& edit, Task do
 void PowerControl::update()
 {
     const Time now = Clock::now();
+    std::erase_if(policy_.limits, [&](const auto& each) { return each.second.until <= now; });
     if (const std::uint32_t level = policy_.level(now); level != level_) {
         fade_from_ = faded_level(now);
         fade_start_ = now;

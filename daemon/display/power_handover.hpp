@@ -1,4 +1,4 @@
-// What keeps the panel dark, handed from one run of eved to the next within a boot of the host.
+// What keeps the panel dim or dark, handed from one run of eved to the next within a boot of the host.
 #pragma once
 
 #include "daemon/power/policy.hpp"
@@ -15,9 +15,14 @@ public:
     void leave(const PowerPolicy& policy, Time now);
 
 private:
+    void take_over_limits(PowerPolicy& policy);
+    void save(const std::string& name, const std::string& lines);
+
+    std::string directory_;
     StateStore store_;
     std::string boot_;
     std::string left_;
+    std::string left_limits_;
     bool failed_ = false;
 };
 

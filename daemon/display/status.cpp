@@ -40,7 +40,12 @@ Json describe_for_bench(const Config& config, const BusThread& bus, const std::o
     return bench;
 }
 
-Json describe(const Layer& layer)
+double seconds_in(Duration time)
+{
+    return static_cast<double>(std::chrono::ceil<std::chrono::milliseconds>(time).count()) / 1000;
+}
+
+Json describe(const Layer& layer, bool has_keys)
 {
     constexpr std::array visibilities{"visible", "hidden", "suspended", "dark"};
     constexpr std::array input_modes{"shared", "pass", "exclusive"};
@@ -55,9 +60,13 @@ Json describe(const Layer& layer)
         {"y", placement.rect.y},
         {"width", placement.rect.width},
         {"height", placement.rect.height},
-        {"z", layer.content.z},
+        {"z", layer.z()},
         {"input", input_modes.at(static_cast<std::size_t>(placement.input))},
         {"visibility", visibilities.at(static_cast<std::size_t>(layer.visibility))},
+        {"covered", layer.is_covered()},
+        {"has_keys", has_keys},
+        {"seconds_since_frame", seconds_in(Clock::now() - layer.content.drawn_at)},
+        {"seconds_unread", layer.owner.unread_for ? seconds_in(layer.owner.unread_for()) : 0},
         {"health", healths.at(static_cast<std::size_t>(layer.content.health))},
         {"note", layer.content.note},
         {"content", describe_content(layer)},
@@ -72,15 +81,22 @@ Json describe(const Layer& layer)
 
 std::string Display::status_json() const
 {
+    const Time now = Clock::now();
     Json layers = Json::array();
     for (const Layer& layer : scene_.layers()) {
         if (layer.content.is_drawn()) {
-            layers.push_back(describe(layer));
+            layers.push_back(describe(layer, layer.id == scene_.key_focus()));
         }
     }
     Json limits = Json::array();
     for (const auto& [holder, limit] : power_.policy().limits) {
         limits.push_back({{"holder", holder}, {"why", limit.why}, {"percent", limit.percent}});
+        if (limit.owner) {
+            limits.back()["uid"] = *limit.owner;
+        }
+        if (limit.until != no_deadline) {
+            limits.back()["seconds_left"] = limit.seconds_left(now);
+        }
     }
     Json inhibitors = Json::array();
     for (const auto& [holder, why] : power_.policy().inhibitors) {
@@ -98,9 +114,17 @@ std::string Display::status_json() const
         {"touch", touch_.type()},
         {"calibrated", touch_.is_calibrated()},
         {"unsaved_calibration", touch_.unsaved_calibration()},
+        {"seconds_since_touch", touch_.last_touch() ? Json(seconds_in(now - *touch_.last_touch())) : Json()},
+        {"keyboard",
+         {{"devices", keys_.device_names()},
+          {"layout", printable(config_.keyboard.names.layout)},
+          {"variant", printable(config_.keyboard.names.variant)},
+          {"options", printable(config_.keyboard.names.options)}}},
         {"power", name_of(power_.state())},
+        {"dark_by", power_.policy().cause_of_state(now)},
         {"brightness", power_.policy().brightness},
         {"effective_brightness", power_.level()},
+        {"dimmed_by", power_.policy().cause_of_level(now)},
         {"volume", devices_.mixer().volume()},
         {"memory_bytes", memory_->used()},
         {"limits", limits},

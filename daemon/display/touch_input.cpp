@@ -135,7 +135,10 @@ void TouchInput::read_source()
 void TouchInput::release_all(bool still_sensing)
 {
     router_.route(contacts_.cancel_all());
-    touching_ &= still_sensing || source_.has_value();
+    if (!still_sensing && !source_) {
+        sensed_ = {};
+        touching_ &= !injected_.empty();
+    }
     if (touching_) {
         wake_filter_.hide();
     } else {
@@ -149,13 +152,53 @@ void TouchInput::release_all(bool still_sensing)
 void TouchInput::touched_asleep()
 {
     touching_ = true;
+    last_touch_ = Clock::now();
     wake_filter_.hide(WakeFilter::guard_time);
     power_.change([](PowerPolicy& policy) { policy.touched(Clock::now()); });
 }
 
 void TouchInput::touched(const TouchSample& raw)
 {
-    const bool was_touching = std::exchange(touching_, !raw.fingers.empty());
+    sensed_ = raw;
+    follow_fingers(wire::Phase::up);
+}
+
+void TouchInput::inject(InputSource source, const wire::InjectedTouch& touch)
+{
+    const Size screen = config_.chip.panel.screen();
+    const Point point{touch.x, touch.y};
+    if (touch.phase > wire::Phase::cancel || touch.finger >= wire::injected_fingers) {
+        refuse("a touch has a phase from 0 to 3, and a finger from 0 to {}", wire::injected_fingers - 1);
+    }
+    if (touch.phase == wire::Phase::down && !Rect{0, 0, screen.width, screen.height}.contains(point)) {
+        refuse("{}, {} is not on the screen; x goes from 0 to {}, and y from 0 to {}", point.x, point.y,
+               screen.width - 1, screen.height - 1);
+    }
+    const auto finger = std::ranges::find_if(
+        injected_, [&](const InjectedFinger& each) { return each.source == source && each.number == touch.finger; });
+    if (finger == injected_.end() && touch.phase == wire::Phase::down) {
+        injected_.push_back({source, touch.finger, point, -1 - injections_++});
+    } else if (finger == injected_.end()) {
+        return;
+    } else if (touch.phase <= wire::Phase::move) {
+        finger->position = {std::clamp(point.x, 0, screen.width - 1), std::clamp(point.y, 0, screen.height - 1)};
+    } else {
+        injected_.erase(finger);
+    }
+    follow_fingers(std::max(touch.phase, wire::Phase::up));
+}
+
+void TouchInput::forget(InputSource source)
+{
+    if (std::erase_if(injected_, [&](const InjectedFinger& finger) { return finger.source == source; }) > 0) {
+        follow_fingers(wire::Phase::cancel);
+    }
+}
+
+void TouchInput::follow_fingers(wire::Phase lift)
+{
+    const bool was_touching = std::exchange(touching_, !sensed_.fingers.empty() || !injected_.empty());
+    last_touch_ = touching_ || was_touching ? Clock::now() : last_touch_;
     touches_ += touching_ && !was_touching ? 1 : 0;
     // A finger that was down when the panel went dark does not wake it again.
     const bool is_activity = !wake_filter_.is_hiding() && (touching_ || was_touching);
@@ -164,7 +207,7 @@ void TouchInput::touched(const TouchSample& raw)
         power_.change([](PowerPolicy& policy) { policy.touched(Clock::now()); });
     }
     if (const auto run = calibrating_.lock()) {
-        run->feed(raw);
+        run->feed(sensed_);
         if (touching_) {
             wake_filter_.hide();
         }
@@ -173,12 +216,21 @@ void TouchInput::touched(const TouchSample& raw)
     if (!passes) {
         return;
     }
-    TouchSample on_screen = raw;
+    TouchSample on_screen = sensed_;
     for (Point& finger : on_screen.fingers) {
         finger = to_screen(finger, calibration_, config_.chip.panel);
     }
+    for (const InjectedFinger& finger : injected_) {
+        on_screen.fingers.insert(on_screen.fingers.begin() + std::ssize(on_screen.ids), finger.position);
+        on_screen.ids.push_back(finger.id);
+        on_screen.pressure = on_screen.pressure == 0 && is_resistive() ? max_pressure / 2 : on_screen.pressure;
+    }
     std::vector<Contact> contacts = contacts_.update(on_screen, config_.chip.panel.screen());
-    std::erase_if(contacts, [&](const Contact& contact) { return contact.finger >= fingers(); });
+    // A panel with no touch of its own can still be tapped from afar.
+    std::erase_if(contacts, [&](const Contact& contact) { return contact.finger >= std::max(fingers(), 1); });
+    for (Contact& contact : contacts) {
+        contact.phase = contact.phase == wire::Phase::up ? lift : contact.phase;
+    }
     router_.route(contacts);
     if (std::ranges::count(contacts, wire::Phase::down, &Contact::phase) > 0) {
         pressed_();

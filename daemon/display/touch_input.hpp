@@ -6,6 +6,7 @@
 #include "daemon/display/evdev_source.hpp"
 #include "daemon/display/power_control.hpp"
 #include "daemon/display/uinput.hpp"
+#include "daemon/input/input_source.hpp"
 #include "daemon/input/wake_filter.hpp"
 
 namespace eve {
@@ -27,8 +28,13 @@ public:
     // The line for the configuration, while one is in use that could not be stored.
     std::string unsaved_calibration() const;
     std::uint64_t touches() const { return touches_; }
+    std::optional<Time> last_touch() const { return last_touch_; }
 
     void touched(const TouchSample& raw);
+    // Throws a Refusal.
+    void inject(InputSource source, const wire::InjectedTouch& touch);
+    // Cancels its fingers.
+    void forget(InputSource source);
     void touched_asleep();
     void tag_found(std::uint64_t query, std::uint8_t tag) { router_.tag_found(query, tag); }
     void screen_changed() { router_.screen_changed(); }
@@ -43,6 +49,8 @@ private:
     void deliver(LayerId layer, wire::Touch touch) override { scene_.deliver(layer, touch); }
     void forward(const std::vector<Contact>& contacts) override;
 
+    // After a change of the real or the injected fingers.
+    void follow_fingers(wire::Phase lift);
     bool is_resistive() const { return type() == "resistive"; }
     void load_calibration();
     void set_up_uinput();
@@ -61,7 +69,17 @@ private:
     std::weak_ptr<CalibrationRun> calibrating_;
     ContactTracker contacts_;
     TouchRouter router_{*this};
+    TouchSample sensed_;
+    struct InjectedFinger {
+        InputSource source;
+        std::uint32_t number;
+        Point position;
+        int id; // below 0, unlike an evdev source's
+    };
+    std::vector<InjectedFinger> injected_;
+    std::uint16_t injections_ = 0;
     bool touching_ = false;
+    std::optional<Time> last_touch_;
     WakeFilter wake_filter_;
     std::uint64_t touches_ = 0;
     std::optional<UinputTouchscreen::Shape> uinput_shape_;

@@ -5,6 +5,7 @@
 #include "daemon/config/config.hpp"
 #include "daemon/doctor/assumptions.hpp"
 #include "daemon/doctor/bus_checks.hpp"
+#include "daemon/doctor/keyboards.hpp"
 #include "daemon/doctor/line_times.hpp"
 #include "daemon/doctor/report.hpp"
 #include "protocol/eve/list_words.hpp"
@@ -48,6 +49,7 @@ public:
         for (const std::string& warning : config_.warnings) {
             findings_.add("note", "configuration", warning);
         }
+        list_keyboards(findings_, config_.keyboard.devices);
         if (const auto socket = running_daemon()) {
             if (configured) {
                 check_host(false);
@@ -167,6 +169,9 @@ private:
         const auto status = [&] { return nlohmann::json::parse(ask_status_(socket)); };
         const auto counter = [&](const char* name) { return status().at("counters").at(name).get<std::uint64_t>(); };
         details_ = "\n[status]\n" + status().dump(2) + '\n';
+        if (const auto keyboard = status().value("keyboard", nlohmann::json()); configured && !keyboard.is_null()) {
+            check_keyboards_are_read(findings_, config_.keyboard.devices, keyboard.at("devices"));
+        }
         if (const std::string problem = status().at("problem"); !problem.empty()) {
             throw std::runtime_error(problem);
         }

@@ -2,11 +2,13 @@
 // benchmark compares it with. Failures throw a message for the user.
 #pragma once
 
+#include "common/clock.hpp"
 #include "common/fd.hpp"
 #include "daemon/config/config_sources.hpp"
 #include "protocol/wire/wire.hpp"
 
 #include <functional>
+#include <optional>
 
 namespace eve::doctor {
 
@@ -30,5 +32,8 @@ struct Traffic {
 Traffic traffic_of_writes(const std::vector<std::size_t>& sizes);
 // Each call of the result does what the daemon does with a commit of this unchanged buffer.
 std::function<void()> unchanged_commit(const wire::Pixels& layout, const Fd& memory, std::string_view chip);
+
+// A time as the configuration has them, where "never" is zero. Empty for any other text, or more than `most`.
+std::optional<Duration> parse_time(const std::string& text, Duration most);
 
 } // namespace eve::doctor

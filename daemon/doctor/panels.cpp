@@ -25,4 +25,11 @@ void list_panels(const ConfigSources& sources, const std::string& query)
     }
 }
 
+std::optional<Duration> parse_time(const std::string& text, Duration most)
+try {
+    return Setting{.value = std::string(trim(text))}.duration(most);
+} catch (const ConfigError&) {
+    return std::nullopt;
+}
+
 } // namespace eve::doctor

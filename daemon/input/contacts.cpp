@@ -4,6 +4,14 @@
 #include <functional>
 
 namespace eve {
+namespace {
+
+std::optional<int> id_of(const TouchSample& sample, std::size_t index)
+{
+    return index < sample.ids.size() ? std::optional(sample.ids[index]) : std::nullopt;
+}
+
+} // namespace
 
 Point to_screen(Point raw, const Calibration& calibration, const Panel& panel)
 {
@@ -27,7 +35,7 @@ std::array<std::optional<std::size_t>, max_fingers> ContactTracker::match(const 
         for (std::size_t index = 0; known && index < sample.fingers.size(); ++index) {
             const Point point = sample.fingers[index];
             const double step = std::hypot(point.x - known->position.x, point.y - known->position.y);
-            if (sample.ids.empty() ? step <= longest_step : sample.ids.at(index) == known->id) {
+            if (id_of(sample, index) == known->id && (known->id || step <= longest_step)) {
                 pairs.emplace_back(step, finger, index);
             }
         }
@@ -65,7 +73,7 @@ std::vector<Contact> ContactTracker::update(const TouchSample& sample, Size scre
         if (!known || known->position != point) {
             changes.push_back({known ? wire::Phase::move : wire::Phase::down, finger, point, sample.pressure});
         }
-        known = {point, sample.ids.empty() ? std::nullopt : std::optional(sample.ids.at(index))};
+        known = {point, id_of(sample, index)};
     }
     return changes;
 }

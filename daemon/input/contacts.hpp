@@ -23,7 +23,7 @@ struct Contact {
 
 class ContactTracker {
 public:
-    // Follows fingers by the sample's ids, or else by position. The lifts come first.
+    // Follows fingers by the sample's ids, and those beyond its last id by position. The lifts come first.
     std::vector<Contact> update(const TouchSample& sample, Size screen);
     std::vector<Contact> cancel_all();
 

@@ -32,15 +32,50 @@ std::uint32_t PowerPolicy::lowest_limit(Time now) const
 {
     std::uint32_t lowest = now < expected_until ? expected_limit : 100;
     for (const auto& [holder, limit] : limits) {
-        lowest = std::min(lowest, limit.percent);
+        lowest = limit.owner ? lowest : std::min(lowest, limit.percent);
     }
     return lowest;
 }
 
 std::uint32_t PowerPolicy::level(Time now) const
 {
-    return std::min(
-        {brightness, idle_for(config.dim_after, now) ? config.dim_to : 100, scheduled.level, lowest_limit(now)});
+    std::uint32_t lowest = lowest_limit(now);
+    for (const auto& [holder, limit] : limits) {
+        lowest = now < limit.until ? std::min(lowest, limit.percent) : lowest;
+    }
+    return std::min({brightness, idle_for(config.dim_after, now) ? config.dim_to : 100, scheduled.level, lowest});
+}
+
+std::string_view PowerPolicy::cause_of_level(Time now) const
+{
+    const std::uint32_t in_force = level(now);
+    if (in_force == brightness) {
+        return "";
+    }
+    if (in_force == scheduled.level) {
+        return "schedule";
+    }
+    return in_force == config.dim_to && idle_for(config.dim_after, now) ? "idle" : "limit";
+}
+
+std::string_view PowerPolicy::cause_of_state(Time now) const
+{
+    const PowerState in_force = state(now);
+    if (in_force == requested) {
+        return in_force == PowerState::on ? "" : "request";
+    }
+    if (host_sleeps) {
+        return "suspend";
+    }
+    return scheduled.state >= in_force && now >= woken_until ? "schedule" : "idle";
+}
+
+std::uint32_t PowerPolicy::Limit::seconds_left(Time now) const
+{
+    return until == no_deadline
+               ? 0
+               : static_cast<std::uint32_t>(
+                     std::chrono::ceil<std::chrono::seconds>(std::max<Duration>(until - now, 1s)).count());
 }
 
 Time PowerPolicy::next_change(Time now) const
@@ -49,6 +84,9 @@ Time PowerPolicy::next_change(Time now) const
     const auto consider = [&](Time time) { next = time > now ? std::min(next, time) : next; };
     for (const Duration time : {config.dim_after, config.blank_after, config.sleep_after}) {
         consider(inhibitors.empty() ? last_activity + time : now);
+    }
+    for (const auto& [holder, limit] : limits) {
+        consider(limit.until);
     }
     consider(expected_until);
     consider(woken_until);
@@ -81,7 +119,7 @@ void PowerPolicy::follow_schedule(const Darkness& darkness, Time now)
 
 void PowerPolicy::set_limit(const std::string& holder, Limit limit)
 {
-    if (limit.percent <= expected_limit) {
+    if (!limit.owner && limit.percent <= expected_limit) {
         expected_until = {};
     }
     limits[holder] = std::move(limit);

@@ -6,6 +6,7 @@
 
 #include <map>
 #include <string>
+#include <sys/types.h>
 
 namespace eve {
 
@@ -25,6 +26,11 @@ struct PowerPolicy {
     struct Limit {
         std::uint32_t percent;
         std::string why;
+        std::optional<uid_t> owner; // of one with a name. The others end with their connection.
+        Time until = no_deadline;
+
+        // Rounded up, and 0 if it has no end.
+        std::uint32_t seconds_left(Time now) const;
     };
 
     PowerConfig config;
@@ -33,7 +39,7 @@ struct PowerPolicy {
     Time last_activity;
     bool host_sleeps = false;
     bool touch_can_wake = false;                   // from sleep; if not, idling stops at blank
-    std::map<std::string, Limit> limits;           // by holder
+    std::map<std::string, Limit> limits;           // by name, or by the bus name of their connection
     std::map<std::string, std::string> inhibitors; // why, by holder
     Darkness scheduled;
     Time woken_until; // in spite of the schedule
@@ -46,7 +52,11 @@ struct PowerPolicy {
     // When either will next change by itself.
     Time next_change(Time now) const;
     bool has_idled(Time now) const;
+    // Of those that connections hold, or are expected to.
     std::uint32_t lowest_limit(Time now) const;
+    // What holds the level below the user's own, and what keeps the state from "on", by the status's names; or else "".
+    std::string_view cause_of_level(Time now) const;
+    std::string_view cause_of_state(Time now) const;
 
     void touched(Time now);
     void request(PowerState wanted, Time now);

@@ -71,6 +71,7 @@ void Scene::update(LayerId id, LayerContent content)
         layer->is_outdated = content.picture && content.picture->is_changed &&
                              (layer->visibility == wire::Visibility::dark ||
                               (layer->is_outdated && content.frame == layer->content.frame));
+        layer->raised_z = content.z == layer->content.z ? layer->raised_z : std::nullopt;
         layer->content = std::move(content);
         // Or a layer that one frame has put off the screen would never be counted again.
         if (layer->visibility == wire::Visibility::suspended) {
@@ -79,9 +80,47 @@ void Scene::update(LayerId id, LayerContent content)
         if (is_new_picture || layer->faulty_frame != layer->content.frame) {
             layer->faulty_frame = nullptr;
         }
-        std::ranges::sort(layers_, std::greater{},
-                          [](const Layer& each) { return std::pair(each.content.z, each.id); });
+        sort();
     }
+}
+
+void Scene::sort()
+{
+    std::ranges::sort(layers_, std::greater{}, [](const Layer& layer) { return std::pair(layer.z(), layer.rank); });
+}
+
+bool Scene::arrange(wire::Arrangement arrangement, const std::string& name)
+{
+    bool is_found = false;
+    for (Layer& layer : layers_ | std::views::reverse) {
+        if (layer.owner.name != name) {
+            continue;
+        }
+        is_found = true;
+        layer.rank = arrangement == wire::Arrangement::raise ? ++last_id_ : layer.rank;
+        if (arrangement == wire::Arrangement::probe) {
+            layer.owner.notify({wire::Type::visibility, 0, static_cast<std::uint32_t>(layer.visibility)});
+        } else {
+            layer.is_put_away = arrangement == wire::Arrangement::hide;
+        }
+    }
+    sort();
+    return is_found;
+}
+
+bool Scene::lift(const std::string& name)
+{
+    // Only the topmost of the name, so that a program's own layers keep their order.
+    const auto layer = std::ranges::find_if(
+        layers_, [&](const Layer& each) { return each.owner.name == name && each.grant.has_value(); });
+    if (layer == layers_.end() || layer == layers_.begin() || !layer->is_covered() ||
+        layer[-1].z() >= wire::first_admin_z) {
+        return false;
+    }
+    layer->raised_z = layer[-1].z();
+    layer->rank = ++last_id_;
+    sort();
+    return true;
 }
 
 void Scene::remove(LayerId id)
@@ -115,7 +154,7 @@ Plan Scene::plan(const Conditions& conditions)
     Plan plan;
     for (Layer& layer : layers_) {
         auto visibility = conditions.screen_lit ? wire::Visibility::visible : wire::Visibility::dark;
-        if (!layer.content.visible) {
+        if (layer.is_hidden()) {
             visibility = wire::Visibility::hidden;
         } else if (layer.grant) {
             plan.push_back(planned(layer));
@@ -142,7 +181,7 @@ void Scene::grant(const Conditions& conditions)
     for (const Layer& layer : layers_) {
         const LayerContent& content = layer.content;
         const FrameRef frame = layer.frame();
-        if (!content.visible || !content.is_drawn() || layer.faulty_frame || layer.barred_until > planned_at_ ||
+        if (layer.is_hidden() || !content.is_drawn() || layer.faulty_frame || layer.barred_until > planned_at_ ||
             (frame && frame->reads_flash && !conditions.flash_is_fast)) {
             continue;
         }
@@ -282,6 +321,20 @@ void Scene::deliver(LayerId id, wire::Touch touch) const
         touch.y -= layer->content.placement().rect.y;
         touch.tracker = layer->content.trackers.value(static_cast<std::uint8_t>(touch.tag), {touch.x, touch.y});
         layer->owner.notify({wire::Type::touch, 0, 0, touch});
+    }
+}
+
+std::optional<LayerId> Scene::key_focus() const
+{
+    const auto found =
+        std::ranges::find_if(layers_, [](const Layer& layer) { return layer.content.wants_keys && layer.grant; });
+    return found == layers_.end() ? std::nullopt : std::optional(found->id);
+}
+
+void Scene::deliver(LayerId id, const wire::Key& key) const
+{
+    if (const Layer* layer = find_layer(layers_, id)) {
+        layer->owner.notify({.type = wire::Type::key, .key = key});
     }
 }
 

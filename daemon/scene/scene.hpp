@@ -16,6 +16,8 @@ namespace eve {
 struct LayerContent {
     int z = 0;
     bool visible = true;
+    bool wants_keys = false;
+    Time drawn_at;
     FrameRef frame;
     Trackers trackers;
     std::uint32_t serial = 0;
@@ -33,16 +35,22 @@ struct LayerOwner {
     std::function<void(const wire::Event&)> notify;
     uid_t uid = 0;
     std::function<void(std::optional<Turn>)> give_turn; // to its encoder
+    std::function<Duration()> unread_for;               // how long its client has left an event unread
 };
 
 struct Layer {
     // Its last frame, unless that is of an earlier stay on the screen.
     FrameRef frame() const { return !content.picture || content.picture->stay == stay ? content.frame : nullptr; }
     bool is_covered() const { return grant && grant->region.empty(); }
+    int z() const { return raised_z.value_or(content.z); }
+    bool is_hidden() const { return !content.visible || is_put_away; }
 
     LayerId id;
     LayerOwner owner;
     LayerContent content;
+    LayerId rank = id;           // among equal z, the higher is on top
+    std::optional<int> raised_z; // by an administrator, until its client sets another
+    bool is_put_away = false;    // hidden by an administrator
     wire::Visibility visibility = wire::Visibility::visible;
     std::optional<Grant> grant; // in the last plan
     std::uint64_t stay = 0;
@@ -73,6 +81,10 @@ public:
     LayerId add(LayerOwner owner);
     void update(LayerId id, LayerContent content);
     void remove(LayerId id);
+    // For all layers of that name. False if there is none. To raise, call lift() after each plan until it gives false.
+    bool arrange(wire::Arrangement arrangement, const std::string& name);
+    // Takes such layers a step further up if they are still covered, but not among the administrators' own.
+    bool lift(const std::string& name);
     // Keeps the layer off the screen until it has another frame, and for a while if it is not the first time. Null if
     // it has gone.
     const Layer* blame(const ShownLayer& culprit, Time now);
@@ -90,11 +102,15 @@ public:
 
     std::optional<TouchRouter::Target> target_at(Point point) const;
     void deliver(LayerId id, wire::Touch touch) const;
+    // The topmost layer that asks for keys, and is neither hidden nor suspended.
+    std::optional<LayerId> key_focus() const;
+    void deliver(LayerId id, const wire::Key& key) const;
 
-    // Topmost first. Among equal z, the later layer is on top.
+    // Topmost first.
     const std::vector<Layer>& layers() const { return layers_; }
 
 private:
+    void sort();
     void grant(const Conditions& conditions);
     void give_turns(const Conditions& conditions, const Plan& plan);
     void judge_lines(const ChipInfo& chip, const Plan& plan);

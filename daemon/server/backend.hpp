@@ -3,6 +3,7 @@
 
 #include "daemon/chip/chip_info.hpp"
 #include "daemon/frame/pixel_config.hpp"
+#include "daemon/input/input_source.hpp"
 #include "daemon/private_chip/state/flash_reader.hpp"
 #include "daemon/scene/scene.hpp"
 #include "protocol/wire/refusal.hpp"
@@ -38,6 +39,11 @@ public:
     virtual LayerId add_layer(LayerOwner owner) = 0;
     virtual void update_layer(LayerId id, LayerContent content) = 0;
     virtual void remove_layer(LayerId id) = 0;
+    // These two throw a Refusal.
+    virtual void arrange(wire::Arrangement arrangement, std::string_view name) = 0;
+    virtual void inject(InputSource source, wire::Type type, ByteView payload) = 0;
+    // Lets go of its fingers and keys.
+    virtual void end_injection(InputSource source) = 0;
 
     virtual std::shared_ptr<FlashReader> flash() const = 0;
     virtual std::unique_ptr<DeviceClient> device_client(bool is_admin,

@@ -64,10 +64,17 @@ Bytes ClientLayer::set_health(ByteView request)
     return finish(0, false, {});
 }
 
+Bytes ClientLayer::want_keys(bool wanted)
+{
+    content_.wants_keys = wanted;
+    return finish(0, false, {});
+}
+
 Bytes ClientLayer::run_batch(std::uint32_t serial, ByteView batch)
 {
     const std::uint64_t swaps = chip_.swaps();
     const std::vector<wire::Result> results = chip_.run(batch);
+    content_.drawn_at = chip_.swaps() != swaps ? Clock::now() : content_.drawn_at;
     if (chip_.swaps() != swaps && std::exchange(shows_pixels_, false)) {
         pixels_->restart();
     }
@@ -100,6 +107,7 @@ Bytes ClientLayer::commit(std::uint32_t serial, ByteView damage)
     }
     pixels_->commit(rects);
     shows_pixels_ = true;
+    content_.drawn_at = Clock::now();
     // Also when nothing changed, so that "shown" paces the client.
     return finish(serial, true, {});
 }
@@ -136,6 +144,7 @@ std::optional<std::string> ClientLayer::play()
 {
     try {
         chip_.play();
+        content_.drawn_at = Clock::now();
     } catch (const Refusal& refusal) {
         return fmt::format("its video or animation has ended, with the commands after it: {}", refusal.what());
     }

@@ -19,6 +19,7 @@ public:
     // These return the payload of the `done` reply, or throw a Refusal and change nothing.
     Bytes configure(std::uint32_t serial, const wire::Configure& request);
     Bytes set_health(ByteView request);
+    Bytes want_keys(bool wanted);
     Bytes run_batch(std::uint32_t serial, ByteView batch);
     Bytes take_pixels(const wire::Pixels& layout, const Fd& memory, const PixelConfig& config);
     Bytes commit(std::uint32_t serial, ByteView damage);

@@ -8,7 +8,9 @@
 #include <boost/asio/detached.hpp>
 #include <boost/asio/post.hpp>
 #include <boost/asio/write.hpp>
+#include <linux/sockios.h>
 #include <poll.h>
+#include <sys/ioctl.h>
 
 namespace eve {
 namespace {
@@ -23,6 +25,9 @@ constexpr std::size_t read_step = 64U << 10U;
 {
     if (event.type == wire::Type::touch) {
         return wire::encode(event.type, event.serial, bytes_of(event.touch));
+    }
+    if (event.type == wire::Type::key) {
+        return wire::encode(event.type, event.serial, bytes_of(event.key));
     }
     return wire::encode(event.type, event.serial, bytes_of(event.value));
 }
@@ -139,6 +144,7 @@ awaitable<Request> Connection::receive()
     }
     deadline_.cancel();
     greeted_ = true;
+    attended_at_ = Clock::now();
     co_return request;
 }
 
@@ -159,8 +165,17 @@ awaitable<void> Connection::say_goodbye(const Refusal& reason)
 
 void Connection::post(const wire::Event& event)
 {
+    attended_at_ = unread_for() == 0s ? Clock::now() : attended_at_;
     events_.push(event);
     wake();
+}
+
+Duration Connection::unread_for()
+{
+    int unread = 0;
+    const bool has_read_all =
+        events_.empty() && (ioctl(socket_.native_handle(), SIOCOUTQ, &unread) != 0 || unread == 0);
+    return has_read_all ? Duration() : Clock::now() - attended_at_;
 }
 
 awaitable<void> Connection::write_messages()

@@ -44,6 +44,8 @@ public:
     awaitable<void> send(Bytes reply);
     awaitable<void> say_goodbye(const Refusal& reason);
     void post(const wire::Event& event);
+    // For how long an event has lain unread, with no request since.
+    Duration unread_for();
 
     // For while a reply is held back, when nothing reads the socket.
     void on_input_or_close(Task task);
@@ -73,6 +75,7 @@ private:
     bool timed_out_ = false;
     Bytes reply_;
     wire::EventQueue events_;
+    Time attended_at_; // when the client last made a request, or was seen to have read everything
 };
 
 } // namespace eve

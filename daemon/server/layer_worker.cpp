@@ -23,7 +23,8 @@ LayerWorker::LayerWorker(Connection& connection, Backend& backend, std::shared_p
 bool LayerWorker::handles(wire::Type type)
 {
     using enum wire::Type;
-    return type == configure || type == batch || type == pixels || type == commit || type == health;
+    return type == configure || type == batch || type == pixels || type == commit || type == health ||
+           type == want_keys;
 }
 
 awaitable<Bytes> LayerWorker::change(const Request& request)
@@ -41,6 +42,8 @@ awaitable<Bytes> LayerWorker::change(const Request& request)
             reply = layer.take_pixels(load<wire::Pixels>(payload), memory, config);
         } else if (header.type == wire::Type::health) {
             reply = layer.set_health(payload);
+        } else if (header.type == wire::Type::want_keys) {
+            reply = layer.want_keys(load<std::uint32_t>(payload) != 0);
         } else {
             reply = layer.configure(header.serial, load<wire::Configure>(payload));
         }
@@ -78,7 +81,8 @@ awaitable<void> LayerWorker::work(const Job& job)
                                   [this](std::optional<Turn> turn) {
                                       turn_ = std::move(turn);
                                       wake_encoder();
-                                  }});
+                                  },
+                                  [this] { return connection_.unread_for(); }});
     }
     state_ = std::move(state);
     backend_.update_layer(*id_, state_.content);

@@ -131,6 +131,9 @@ private:
             } else if (request.header.type == wire::Type::calibrate) {
                 co_await calibrate(load<wire::Calibrate>(request.payload).timeout_ms * 1ms);
                 append(payload, bytes_of(wire::Done{}));
+            } else if (request.header.type >= wire::Type::inject_touch && request.header.type <= wire::Type::arrange) {
+                steer(request.header.type, request.payload);
+                append(payload, bytes_of(wire::Done{}));
             } else if (request.header.type == wire::Type::status) {
                 append(payload, bytes_of(wire::Done{}));
                 append(payload, contents_of(backend_.status_json()));
@@ -173,6 +176,20 @@ private:
         if (!peer_.is_admin) {
             refuse(wire::Error::denied, "{} for root and group eved-admin", what);
         }
+    }
+
+    void steer(wire::Type type, ByteView payload)
+    {
+        if (type != wire::Type::arrange) {
+            require_admin("injecting touches and keys is");
+            backend_.inject(this, type, payload);
+            return;
+        }
+        const auto arrangement = load<wire::Arrangement>(payload);
+        if (arrangement != wire::Arrangement::probe) {
+            require_admin("raising, hiding and showing layers is");
+        }
+        backend_.arrange(arrangement, as_text(payload).substr(std::min(sizeof arrangement, payload.size())));
     }
 
     // A callback that fills `slot` and wakes the session, if that still lives.
@@ -249,6 +266,7 @@ private:
     void leave()
     {
         devices_.reset();
+        backend_.end_injection(this);
         if (layer_) {
             layer_->leave_scene();
         }

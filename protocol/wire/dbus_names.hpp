@@ -12,5 +12,6 @@ inline constexpr const char* power_interface = "org.eved.Power1";
 inline constexpr const char* audio_interface = "org.eved.Audio1";
 inline constexpr const char* gpio_interface = "org.eved.Gpio1";
 inline constexpr const char* not_configured = "org.eved.Error.NotConfigured";
+inline constexpr const char* not_held = "org.eved.Error.NotHeld";
 
 } // namespace eve::dbus

@@ -12,17 +12,25 @@ namespace eve::wire {
 struct Event {
     Type type{};
     std::uint32_t serial = 0;
-    std::uint32_t value = 0; // the payload of any but a touch
+    std::uint32_t value = 0; // the payload of any but a touch or a key
     Touch touch{};
+    Key key{};
 };
 
 class EventQueue {
 public:
     static constexpr std::size_t max_events = 256;
+    // The largest QR code, with Shift for each character.
+    static constexpr std::size_t max_keys = 32768;
 
-    // A newer event replaces the one that it outdates. When the queue is full, new contacts are left out whole.
+    // A newer event replaces the one that it outdates. When the queue is full, new contacts and key presses are left
+    // out whole.
     void push(const Event& event)
     {
+        if (event.type == Type::key) {
+            push_key(event);
+            return;
+        }
         if (event.type != Type::touch) {
             std::erase_if(events_, [&](const Event& old) { return old.type == event.type; });
             events_.push_back(event);
@@ -30,7 +38,7 @@ public:
         }
         const std::size_t finger = event.touch.finger % left_out_.size();
         if (event.touch.phase == Phase::down) {
-            left_out_[finger] = events_.size() >= max_events;
+            left_out_[finger] = events_.size() - keys_ >= max_events;
         }
         if (left_out_[finger]) {
             return;
@@ -52,12 +60,28 @@ public:
     {
         const Event event = events_.front();
         events_.pop_front();
+        keys_ -= event.type == Type::key ? 1 : 0;
         return event;
     }
 
 private:
+    void push_key(const Event& event)
+    {
+        std::uint8_t& presses = presses_.at(event.key.code % key_codes);
+        if (event.key.action == KeyAction::up ? presses == 0 : keys_ >= max_keys) {
+            return;
+        }
+        if (event.key.action != KeyAction::repeat) {
+            event.key.action == KeyAction::down ? ++presses : --presses;
+        }
+        events_.push_back(event);
+        ++keys_;
+    }
+
     std::deque<Event> events_;
     std::bitset<32> left_out_;
+    std::size_t keys_ = 0;
+    std::array<std::uint8_t, key_codes> presses_{}; // that were let in, and whose release has yet to come
 };
 
 } // namespace eve::wire

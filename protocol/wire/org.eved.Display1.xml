@@ -20,6 +20,15 @@
     <method name="SetRotation">
       <arg name="degrees" type="u" direction="in"/>
     </method>
+    <method name="RaiseLayer">
+      <arg name="name" type="s" direction="in"/>
+    </method>
+    <method name="HideLayer">
+      <arg name="name" type="s" direction="in"/>
+    </method>
+    <method name="ShowLayer">
+      <arg name="name" type="s" direction="in"/>
+    </method>
   </interface>
   <interface name="org.eved.Backlight1">
     <property name="Brightness" type="u" access="readwrite"/>
@@ -35,6 +44,18 @@
     <method name="ReleaseLimit"/>
     <method name="ListLimits">
       <arg name="limits" type="a(ssu)" direction="out"/>
+    </method>
+    <method name="SetNamedLimit">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="percent" type="u" direction="in"/>
+      <arg name="seconds" type="u" direction="in"/>
+      <arg name="why" type="s" direction="in"/>
+    </method>
+    <method name="ReleaseNamedLimit">
+      <arg name="name" type="s" direction="in"/>
+    </method>
+    <method name="ListNamedLimits">
+      <arg name="limits" type="a(suusu)" direction="out"/>
     </method>
   </interface>
   <interface name="org.eved.Power1">

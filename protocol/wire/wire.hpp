@@ -3,6 +3,8 @@
 
 #include "common/bytes.hpp"
 
+#include <array>
+
 namespace eve::wire {
 
 inline constexpr std::uint32_t magic = 0x44455645; // "EVED"
@@ -38,6 +40,11 @@ enum class Type : std::uint32_t {
     health = 16,
     screen = 17,
     rom_read = 18,
+    want_keys = 19,
+    inject_touch = 20,
+    inject_key = 21,
+    inject_text = 22,
+    arrange = 23,
     // Replies.
     welcome = 0x101,
     done = 0x102,
@@ -49,6 +56,7 @@ enum class Type : std::uint32_t {
     touch = 0x204,
     effect_ended = 0x205,
     samples_ended = 0x206,
+    key = 0x207,
 };
 
 struct Header {
@@ -284,6 +292,47 @@ struct Touch {
     std::uint32_t tracker;
     std::uint32_t pressure;
 };
+
+inline constexpr std::uint32_t injected_fingers = 5;
+
+// On the screen.
+struct InjectedTouch {
+    Phase phase;
+    std::uint32_t finger;
+    std::int32_t x;
+    std::int32_t y;
+};
+
+// As evdev's values and codes.
+enum class KeyAction : std::uint32_t { up = 0, down = 1, repeat = 2 };
+inline constexpr std::uint32_t key_codes = 0x300;
+
+struct InjectedKey {
+    KeyAction action;
+    std::uint32_t code;
+};
+
+struct Key {
+    // `modifiers` is as X11's state: xkb's eight real modifiers, and the layout in use.
+    static constexpr std::uint32_t shift = 1;
+    static constexpr std::uint32_t caps_lock = 2;
+    static constexpr std::uint32_t ctrl = 4;
+    static constexpr std::uint32_t alt = 8;
+    static constexpr std::uint32_t num_lock = 16;
+    static constexpr std::uint32_t super = 64;
+    static constexpr std::uint32_t alt_gr = 128;
+    static constexpr std::uint32_t all_modifiers = 255;
+    static constexpr std::uint32_t layout_shift = 13;
+
+    KeyAction action;
+    std::uint32_t code;
+    std::uint32_t keysym;
+    std::uint32_t modifiers;
+    std::array<char, 16> text; // ends with a NUL
+};
+
+// Followed by the name of the layers. A probe sends them their visibility again, to see whether they read it.
+enum class Arrangement : std::uint32_t { raise = 0, hide = 1, show = 2, probe = 3 };
 
 inline Bytes encode(Type type, std::uint32_t serial, ByteView fixed, ByteView rest = {})
 {

@@ -49,7 +49,7 @@ def command_lines(name):
 
 
 def layer_name(source):
-    return re.search(r'Layer\("(\w+)"\)', source)[1]
+    return "panel" if "Panel()" in source else re.search(r'Layer\("(\w+)"\)', source)[1]
 
 
 def check_button(rig, program):
@@ -92,14 +92,25 @@ def check_chime(rig, program):
     assert [sound >> 8 for sound in rig.sim.state()["sounds"] if sound & 0xff == 0x49] == [60, 64, 67]
 
 
+def check_panel(rig, program):
+    assert program.stdout.read() == "20 on\n" and rig.status()["effective_brightness"] == 80
+
+
+def check_scans(rig, program):
+    wait_until(lambda: rig.evectl("type", "4006381333931\n").returncode == 0, "it to ask for keys")
+    assert program.stdout.readline() == "4006381333931\n"
+
+
 def check_mistake(rig, program):
     assert program.stdout.read().startswith("INVALID 4 CMD_TEXT at offset 4: font 40")
 
 
-@pytest.mark.parametrize("source", examples("README.md", "python") + examples("python.md", "python"), ids=layer_name)
+@pytest.mark.parametrize("source", [source for page in ("README.md", "python.md", "keys.md")
+                                    for source in examples(page, "python")], ids=layer_name)
 @same_architecture
 def test_python(rig, source):
     Image.new("RGB", (20, 20), RED).save(rig.directory / "logo.png")
+    rig.env["DBUS_SYSTEM_BUS_ADDRESS"] = rig.env["DBUS_SESSION_BUS_ADDRESS"]
     program = rig.spawn(sys.executable, "-c", source, env={**rig.env, **ENVIRONMENT}, cwd=rig.directory,
                         stdin=subprocess.PIPE)
     globals()["check_" + layer_name(source)](rig, program)
@@ -177,7 +188,8 @@ def test_evesim_in_a_test(directory, sources=examples("simulator.md", "python"))
         exec(source, {"Evesim": Evesim, "wait_until": wait_until, "directory": directory, "start": start, "host": host})
 
 
-@pytest.mark.parametrize("text", examples("configuration.md", "ini") + examples("setup.md", "ini"),
+@pytest.mark.parametrize("text", [text for page in ("configuration.md", "keys.md", "setup.md")
+                                  for text in examples(page, "ini")],
                          ids=lambda text: text.split("\n")[0].split("/")[-1])
 def test_configuration_files(host, text):
     name = re.match(r"(?:# /etc/(?:eved|systemd/system)/(\S+))?", text)[1] or "eved.conf"

@@ -40,14 +40,15 @@ def words(*values):
 
 
 def other_requests(number):
-    """For pixels, sound, pins and flash."""
+    """For pixels, sound, pins, flash, keys and switching."""
     return [
         message(7, words(200, 150, 800, 1 + number % 3)) + message(8) + message(8, words(1, 2, 90, 70), 1601),
         message(9, words(60, 80, 5) + b"sine") + message(11, words(3)),
         message(10, words(1, number % 3, 8000, 90) + bytes(40)) + message(10, words(2, 0, 0, 0) + b"end"),
         message(12, words(2)) + message(12, words(3, 1)),
         message(13) + message(14, words(4000, 200)) + message(15, words(8190, 0) + b"bytes"),
-    ][number % 5]
+        message(19, words(1)) + b"".join(message(23, words(verb) + b"name") for verb in (1, 0, 3, 2)),
+    ][number % 6]
 
 
 for number, batch in enumerate(batches()):

@@ -45,6 +45,15 @@ public:
         scene_.remove(id);
         present();
     }
+    void arrange(wire::Arrangement arrangement, std::string_view name) override
+    {
+        scene_.arrange(arrangement, std::string(name));
+        do {
+            present();
+        } while (scene_.lift(std::string(name)));
+    }
+    void inject(InputSource /*source*/, wire::Type /*type*/, ByteView /*payload*/) override {}
+    void end_injection(InputSource /*source*/) override {}
     void show_screen(wire::Type /*type*/, ByteView /*payload*/, const DeviceClient::Answer& answer) override
     {
         answer(Bytes());
@@ -129,8 +138,7 @@ void run(ByteView input)
         shutdown(client.get(), SHUT_WR);
         for (wire::Header header{}; receive_all(client, writable_bytes_of(header));) {
             Bytes payload(header.payload_bytes);
-            if (header.type < wire::Type::welcome || header.type > wire::Type::samples_ended ||
-                !receive_all(client, payload)) {
+            if (header.type < wire::Type::welcome || header.type > wire::Type::key || !receive_all(client, payload)) {
                 std::abort();
             }
         }

@@ -62,5 +62,6 @@ def test_each_panel_is_open_to_the_right_people_and_nothing_else_is(directory, b
                       *(["--display", display] if display else []))
             wait_until(lambda: rig.run("busctl", "call", name, OBJECT, *ping).returncode == 0, name, 60)
             for call, allowed in [(ping, set(GROUPS)), (("org.eved.Audio1", "StopEffect"), {"eved", "eved-admin"}),
-                                  (("org.eved.Gpio1", "Set", "us", "2", "high"), {"eved-admin"})]:
+                                  (("org.eved.Gpio1", "Set", "us", "2", "high"), {"eved-admin"}),
+                                  (("org.eved.Display1", "HideLayer", "s", "menu"), {"eved-admin"})]:
                 assert {who for who in GROUPS if is_allowed(who, name, *call)} == allowed, (name, call)

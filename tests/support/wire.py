@@ -10,16 +10,19 @@ from support.waiting import wait_until
 
 HELLO, CONFIGURE, BATCH, SCREENSHOT, STATUS, CALIBRATE, PIXELS, COMMIT = range(1, 9)
 EFFECT, SAMPLES, STOP_SOUND, GPIO, FLASH_INFO, FLASH_READ, FLASH_WRITE, HEALTH = range(9, 17)
+WANT_KEYS, INJECT_TOUCH, INJECT_KEY, INJECT_TEXT, ARRANGE = range(19, 24)
 WELCOME, DONE, REFUSED = range(0x101, 0x104)
-GOODBYE, SHOWN, VISIBILITY, TOUCH, EFFECT_ENDED, SAMPLES_ENDED = range(0x201, 0x207)
+GOODBYE, SHOWN, VISIBILITY, TOUCH, EFFECT_ENDED, SAMPLES_ENDED, KEY = range(0x201, 0x208)
 ERRORS = dict(enumerate(["malformed", "invalid", "unsupported", "limit", "denied", "no_chip", "failed"], 1))
 INPUT_MODES = ["shared", "pass", "exclusive"]
 VISIBILITIES = ["visible", "hidden", "suspended", "dark"]
 PHASES = ["down", "move", "up", "cancel"]
+KEY_ACTIONS = ["up", "down", "repeat"]
 
 Message = namedtuple("Message", "type serial payload")
 Welcome = namedtuple("Welcome", "version chip_id generation width height ram_bytes frame_period_us fingers")
 Touch = namedtuple("Touch", "phase finger x y tag current_tag tracker pressure")
+Key = namedtuple("Key", "action code keysym modifiers text")
 
 
 class Refused(Exception):
@@ -87,6 +90,17 @@ class Client(Connection):
                                             INPUT_MODES.index(input or "shared")))
         return self
 
+    def want_keys(self, wanted=True):
+        self.request(WANT_KEYS, struct.pack("<I", wanted))
+        return self
+
+    def inject_touch(self, phase, x=0, y=0, finger=0):
+        self.request(INJECT_TOUCH, struct.pack("<2I2i", PHASES.index(phase), finger, x, y))
+
+    def inject_key(self, code, *actions):
+        for action in actions or ("down", "up"):
+            self.request(INJECT_KEY, struct.pack("<2I", KEY_ACTIONS.index(action), code))
+
     def batch(self):
         return Stream(ft80x=self.display.generation == 1)
 
@@ -119,6 +133,24 @@ class Client(Connection):
 
     def next_visibility(self):
         return VISIBILITIES[self.next_event(lambda event: event.type == VISIBILITY).payload[0]]
+
+    def next_key(self):
+        action, *rest, text = struct.unpack_from("<4I16s", self.next_event(lambda event: event.type == KEY).payload)
+        return Key(KEY_ACTIONS[action], *rest, text.partition(b"\0")[0].decode())
+
+    def keys_so_far(self):
+        """Events follow a reply, so there may be more than one round of them."""
+        keys = []
+        while self.status() and self.status() and (count := sum(event.type == KEY for event in self.events)):
+            keys += [self.next_key() for _ in range(count)]
+        return keys
+
+    def read_line(self):
+        """What is typed up to Enter."""
+        text = ""
+        while not text.endswith("\r"):
+            text += self.next_key().text
+        return text[:-1]
 
     def has_touch_within(self, seconds):
         def has_touch():

@@ -54,6 +54,7 @@ std::vector<std::string> bench_works()
 
 void bench(const BenchOptions& options)
 {
+    bench_layer_name = options.name.value_or(bench_layer_name);
     Meter meter;
     const Meter::Status start = meter.status();
     const eved::Display& display = meter.display();

@@ -12,6 +12,7 @@ struct BenchOptions {
     std::vector<std::string> pages;
     std::optional<std::string> photo;
     int taps = 0;
+    std::optional<std::string> name;
 };
 
 std::vector<std::string> bench_works();

@@ -102,7 +102,7 @@ Cost Meter::cost_of(int frames, const std::function<void(int)>& frame, int warm_
 
 eved::Layer bench_layer()
 {
-    eved::Layer layer("evectl bench");
+    eved::Layer layer(bench_layer_name);
     layer.set_z(eve::wire::first_admin_z);
     layer.set_input_mode(EVED_INPUT_EXCLUSIVE);
     return layer;

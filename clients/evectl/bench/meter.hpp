@@ -54,6 +54,7 @@ private:
     int pid_ = 0;
 };
 
+inline std::string bench_layer_name = "evectl bench";
 // Above every ordinary layer.
 eved::Layer bench_layer();
 // Both wait for the screen, and throw if eved has gone.

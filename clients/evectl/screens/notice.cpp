@@ -117,7 +117,7 @@ public:
         : options_(options),
           icon_(options.icon ? std::optional(ImageFile(*options.icon).decoded({{largest_icon, largest_icon}}))
                              : std::nullopt),
-          layer_(open_layer(notice_name, {.z = 999, .input = "exclusive"}))
+          layer_(open_layer("evectl notify", {.z = notice_z, .input = "exclusive", .name = options.name}))
     {
     }
 
@@ -202,7 +202,7 @@ private:
         const auto mine = std::ranges::find_if(layers, &OtherLayer::is_mine);
         int top = notice_margin;
         for (auto older = mine; older != layers.end(); ++older) {
-            top += older->name == notice_name && !older->is_mine ? older->height + notice_margin : 0;
+            top += older->is_notice() && !older->is_mine ? older->height + notice_margin : 0;
         }
         if (top != top_ && (top == notice_margin || top + size_.height <= layer_.display().height)) {
             layer_.set_rect((layer_.display().width - size_.width) / 2, top, size_.width, size_.height);
@@ -220,9 +220,14 @@ private:
 
 } // namespace
 
-void notify(const NoticeOptions& options)
+void notify(const NoticeOptions& options, const DbusTarget& dbus)
 {
-    Notice(options).run();
+    Notice notice(options);
+    const std::shared_ptr<void> inhibitor = options.wakes ? take_inhibitor(dbus, "showing a notice") : nullptr;
+    if (options.wakes) {
+        power(dbus, "on");
+    }
+    notice.run();
 }
 
 } // namespace evectl

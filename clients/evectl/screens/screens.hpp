@@ -1,7 +1,7 @@
 // What every kiosk shows besides its own program.
 #pragma once
 
-#include "clients/evectl/layer_options.hpp"
+#include "clients/evectl/commands.hpp"
 
 namespace CLI { // NOLINT(readability-identifier-naming)
 class App;
@@ -14,6 +14,8 @@ struct NoticeOptions {
     std::string title;
     std::optional<std::string> icon;
     double seconds = 5; // 0 is until it is tapped
+    bool wakes = false;
+    std::optional<std::string> name;
 };
 
 struct ConsoleOptions {
@@ -22,13 +24,13 @@ struct ConsoleOptions {
     LayerOptions layer{.input = "pass"};
 };
 
-void notify(const NoticeOptions& options);
+void notify(const NoticeOptions& options, const DbusTarget& dbus);
 [[noreturn]] void show_console(const ConsoleOptions& options);
-// Until another program draws.
-void show_splash(const std::optional<std::string>& image);
+// Until other programs cover it.
+void show_splash(const std::optional<std::string>& image, const std::optional<std::string>& name);
 // While no other program draws.
-[[noreturn]] void show_host();
+[[noreturn]] void show_host(const std::optional<std::string>& name);
 
-void add_screen_commands(CLI::App& app);
+void add_screen_commands(CLI::App& app, const DbusTarget& dbus);
 
 } // namespace evectl

@@ -16,14 +16,13 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr const char* host_name = "evectl host-info";
-constexpr int splash_z = -1000;
+// Of the chip's round one, with a margin. So a program that leaves room for a status line still covers it.
+constexpr int spinner_side = 96;
 
-bool is_superseded(eved::Layer& layer)
+bool is_covered(eved::Layer& layer)
 {
-    return std::ranges::any_of(layers_beside(layer), [](const OtherLayer& other) {
-        return !other.is_hidden && other.name != notice_name && other.name != splash_name && other.name != host_name;
-    });
+    const std::vector<OtherLayer> layers = layers_beside(layer);
+    return std::ranges::any_of(layers, [](const OtherLayer& each) { return each.is_mine && each.is_covered; });
 }
 
 // Waits out the period. True if the picture must be drawn again.
@@ -88,33 +87,34 @@ std::pair<std::string, std::string> describe_host()
 
 } // namespace
 
-void show_splash(const std::optional<std::string>& image)
+void show_splash(const std::optional<std::string>& image, const std::optional<std::string>& name)
 {
     const std::optional<ImageFile> picture(image);
-    eved::Layer layer = open_layer(splash_name, {.z = splash_z, .input = "pass"});
+    eved::Layer layer = open_layer("evectl splash", {.z = splash_z, .input = "pass", .name = name});
     FirstShown first;
-    for (bool is_due = true; !is_superseded(layer); is_due = was_reset_within(layer, 100ms, first)) {
+    for (bool is_due = true; !is_covered(layer); is_due = was_reset_within(layer, 100ms, first)) {
         if (is_due && picture) {
             draw_picture(layer, *picture);
         } else if (is_due) {
             const eved::Display& screen = layer.display();
-            layer.submit(layer.frame().clear(true, true, true).cmd_spinner(screen.width / 2, screen.height / 2, 0, 0));
+            layer.set_rect((screen.width - spinner_side) / 2, (screen.height - spinner_side) / 2, spinner_side,
+                           spinner_side);
+            layer.submit(layer.frame().clear(true, true, true).cmd_spinner(spinner_side / 2, spinner_side / 2, 0, 0));
         }
     }
 }
 
-void show_host()
+void show_host(const std::optional<std::string>& name)
 {
-    eved::Layer layer = open_layer(host_name, {.z = splash_z - 1, .input = "pass"});
+    eved::Layer layer = open_layer("evectl host-info", {.z = host_info_z, .input = "pass", .name = name});
     eved::Media media(layer);
     FirstShown first;
     std::optional<std::pair<std::string, std::string>> shown;
     bool is_hidden = false;
     for (bool is_due = true;; is_due = was_reset_within(layer, 1s, first)) {
         const std::vector<OtherLayer> layers = layers_beside(layer);
-        const bool hides = std::ranges::any_of(layers, [](const OtherLayer& other) {
-            return !other.is_hidden && !other.is_mine && other.name != notice_name;
-        });
+        const bool hides = std::ranges::any_of(
+            layers, [](const OtherLayer& other) { return !other.is_hidden && !other.is_mine && !other.is_notice(); });
         if (std::exchange(is_hidden, hides) != hides) {
             layer.set_visible(!hides);
         }

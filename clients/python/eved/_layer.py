@@ -17,8 +17,8 @@ from ._batch import Batch
 from ._library import CEvent, CFlashInfo, CPixels, CRect, check, ints, library, streams, succeeded
 from ._pixels import Pixels
 from ._stream import Data, unsigned
-from ._types import (Display, Ending, ErrorCode, Event, EventType, FlashInfo, GpioMode, Health, InputMode, PixelFormat,
-                     Result, SampleFormat, Screenshot, Visibility)
+from ._types import (Display, Ending, ErrorCode, Event, EventType, FlashInfo, GpioMode, Health, InputMode, Modifier,
+                     PixelFormat, Result, SampleFormat, Screenshot, Visibility)
 
 _KNOWN_EVENTS = frozenset(EventType)
 
@@ -104,6 +104,11 @@ class Layer:
         with self._using() as client:
             check(library().eved_set_input_mode(client, InputMode(mode)))
 
+    def set_wants_keys(self, wanted: bool) -> None:
+        """Keys go to the topmost visible layer that wants them. A new layer does not."""
+        with self._using() as client:
+            check(library().eved_set_wants_keys(client, bool(wanted)))
+
     def set_health(self, health: Health, note: str = "") -> None:
         """Says how the program is, for the status to show with its layer."""
         with self._using() as client:
@@ -173,7 +178,9 @@ class Layer:
                 if event.type in _KNOWN_EVENTS:
                     return Event(EventType(event.type), Visibility(event.visibility), bool(event.on_screen),
                                  event.finger, event.x, event.y, event.tag, event.current_tag, event.tracker,
-                                 event.pressure, Ending(event.ending))
+                                 event.pressure, Ending(event.ending), event.key, event.keysym,
+                                 Modifier(event.modifiers & 0xff), bool(event.repeat),
+                                 event.text.decode(errors="replace"))
         return None
 
     def next_event(self, timeout: float | None = None) -> Event | None:

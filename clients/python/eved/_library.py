@@ -32,7 +32,8 @@ class CRect(ctypes.Structure):
 
 
 class CEvent(ctypes.Structure):
-    _fields_ = _ints("type visibility on_screen finger x y tag current_tag tracker pressure ending")
+    _fields_ = [*_ints("type visibility on_screen finger x y tag current_tag tracker pressure ending key"),
+                ("keysym", c_uint32), ("modifiers", c_uint32), ("repeat", c_int), ("text", ctypes.c_char * 16)]
 
 
 class CFlashInfo(ctypes.Structure):
@@ -50,6 +51,7 @@ PROTOTYPES: dict[str, list[Any]] = {
     "eved_set_z": [c_int, c_void_p, c_int],
     "eved_set_visible": [c_int, c_void_p, c_int],
     "eved_set_input_mode": [c_int, c_void_p, c_int],
+    "eved_set_wants_keys": [c_int, c_void_p, c_int],
     "eved_set_health": [c_int, c_void_p, c_int, c_char_p],
     "eved_submit": [c_int, c_void_p, c_void_p, c_size_t],
     "eved_get_results": [POINTER(CResult), c_void_p, POINTER(c_size_t)],

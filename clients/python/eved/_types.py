@@ -1,6 +1,6 @@
 """The values of eved.h."""
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, IntFlag
 from typing import NamedTuple
 
 
@@ -84,11 +84,23 @@ class EventType(IntEnum):
     TOUCH_CANCEL = 7  # the contact ends without the user meaning anything by it
     EFFECT_ENDED = 8  # of this layer's latest effect; see `ending`
     SAMPLES_ENDED = 9  # of its latest clip or stream
+    KEY_DOWN = 10  # also when a key that is held repeats
+    KEY_UP = 11  # also when the keys go to another layer, or the keyboard goes
+
+
+class Modifier(IntFlag):
+    SHIFT = 1
+    CAPS_LOCK = 2
+    CTRL = 4
+    ALT = 8
+    NUM_LOCK = 16
+    SUPER = 64
+    ALT_GR = 128
 
 
 class Visibility(IntEnum):
     VISIBLE = 0
-    HIDDEN = 1  # by set_visible()
+    HIDDEN = 1  # by set_visible(), or by an administrator
     SUSPENDED = 2  # higher layers need the chip, or this frame makes it fault
     DARK = 3  # the display is not on
 
@@ -121,6 +133,11 @@ class Event:
     tracker: int  # 0 to 65535, if cmd_track() follows `tag`
     pressure: int  # 1 to 255 on a resistive panel, else 0
     ending: Ending
+    key: int = 0  # its place on the keyboard, as KEY_ENTER of linux/input-event-codes.h; 0 for text that no key has
+    keysym: int = 0  # its meaning in the layout, as XKB_KEY_Return of xkbcommon-keysyms.h
+    modifiers: Modifier = Modifier(0)
+    repeat: bool = False
+    text: str = ""  # KEY_DOWN: what it types, if anything. Enter types "\r".
 
     def is_tap(self, tag: int) -> bool:
         """True if the event ends a tap that began and ended on `tag`."""

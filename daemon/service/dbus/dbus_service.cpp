@@ -62,6 +62,7 @@ void DbusService::add_objects(sd_bus* bus)
 {
     devices_.add_objects(bus);
     logind_.reset();
+    questions_.clear();
     if (!holders_.empty()) {
         display_.power().change(
             [now = Clock::now()](PowerPolicy& policy) { policy.expect_holders(policy.lowest_limit(now), now); });
@@ -94,6 +95,9 @@ void DbusService::add_objects(sd_bus* bus)
         SD_BUS_PROPERTY("MendedErrors", "t", get_property, 0, changing),
         SD_BUS_METHOD_WITH_NAMES("SetRotation", "u", SD_BUS_PARAM(degrees), "", , dispatch<&DbusService::set_rotation>,
                                  open),
+        SD_BUS_METHOD_WITH_NAMES("RaiseLayer", "s", SD_BUS_PARAM(name), "", , dispatch<&DbusService::arrange>, open),
+        SD_BUS_METHOD_WITH_NAMES("HideLayer", "s", SD_BUS_PARAM(name), "", , dispatch<&DbusService::arrange>, open),
+        SD_BUS_METHOD_WITH_NAMES("ShowLayer", "s", SD_BUS_PARAM(name), "", , dispatch<&DbusService::arrange>, open),
         SD_BUS_VTABLE_END,
     });
     static const auto backlight = std::to_array<sd_bus_vtable>({
@@ -107,6 +111,13 @@ void DbusService::add_objects(sd_bus* bus)
         SD_BUS_METHOD("ReleaseLimit", "", "", dispatch<&DbusService::release_limit>, open),
         SD_BUS_METHOD_WITH_NAMES("ListLimits", "", , "a(ssu)", SD_BUS_PARAM(limits),
                                  dispatch<&DbusService::list_limits>, open),
+        SD_BUS_METHOD_WITH_NAMES("SetNamedLimit", "suus",
+                                 SD_BUS_PARAM(name) SD_BUS_PARAM(percent) SD_BUS_PARAM(seconds) SD_BUS_PARAM(why), "", ,
+                                 dispatch<&DbusService::identify_caller>, open),
+        SD_BUS_METHOD_WITH_NAMES("ReleaseNamedLimit", "s", SD_BUS_PARAM(name), "", ,
+                                 dispatch<&DbusService::identify_caller>, open),
+        SD_BUS_METHOD_WITH_NAMES("ListNamedLimits", "", , "a(suusu)", SD_BUS_PARAM(limits),
+                                 dispatch<&DbusService::list_named_limits>, open),
         SD_BUS_VTABLE_END,
     });
     static const auto power = std::to_array<sd_bus_vtable>({

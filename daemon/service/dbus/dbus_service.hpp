@@ -6,6 +6,7 @@
 #include "daemon/service/dbus/logind.hpp"
 
 #include "daemon/service/dbus/caller_watch.hpp"
+#include <list>
 #include <variant>
 
 namespace eve {
@@ -31,11 +32,16 @@ private:
         return (static_cast<DbusService*>(self)->*Method)(call, error);
     }
     int set_rotation(sd_bus_message* call, sd_bus_error* error);
+    int arrange(sd_bus_message* call, sd_bus_error* error);
     Task replying_to(sd_bus_message* call) const;
     int step(sd_bus_message* call, sd_bus_error* error);
     int limit(sd_bus_message* call, sd_bus_error* error);
     int release_limit(sd_bus_message* call, sd_bus_error* error);
     int list_limits(sd_bus_message* call, sd_bus_error* error);
+    // For SetNamedLimit and ReleaseNamedLimit: asks the bus who is calling, and goes on with change_named_limit().
+    int identify_caller(sd_bus_message* call, sd_bus_error* error);
+    void change_named_limit(sd_bus_message* call, uid_t caller);
+    int list_named_limits(sd_bus_message* call, sd_bus_error* error);
     int set_state(sd_bus_message* call, sd_bus_error* error);
     int inhibit(sd_bus_message* call, sd_bus_error* error);
     int release_inhibitor(sd_bus_message* call, sd_bus_error* error);
@@ -45,6 +51,12 @@ private:
 
     Display& display_;
     std::map<std::string, CallerWatch> holders_; // by unique name
+    struct Question {
+        DbusService* service;
+        CHandle<sd_bus_message, sd_bus_message_unref> call;
+        CHandle<sd_bus_slot, sd_bus_slot_unref> slot;
+    };
+    std::list<Question> questions_; // to the bus, of who has made a call
     std::optional<LogindWatch> logind_;
     std::vector<Value> announced_;
     DbusDevices devices_;
