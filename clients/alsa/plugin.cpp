@@ -3,6 +3,7 @@
 
 #include <alsa/asoundlib.h>
 #include <alsa/pcm_external.h>
+#include <utility>
 
 namespace eve::alsa {
 namespace {
@@ -12,6 +13,7 @@ struct Device {
     Streamer streamer{program_invocation_short_name};
     snd_pcm_uframes_t boundary = 1;
     snd_pcm_uframes_t least_room = 1;
+    std::uint64_t pointer = 0; // as ALSA last heard it, but never wrapped
 };
 
 Device& device_of(snd_pcm_ioplug_t* io)
@@ -19,6 +21,14 @@ Device& device_of(snd_pcm_ioplug_t* io)
     return *static_cast<Device*>(io->private_data);
 }
 
+int prepare(snd_pcm_ioplug_t* io)
+{
+    device_of(io).streamer.reset(io->rate);
+    device_of(io).pointer = 0;
+    return 0;
+}
+
+// ALSA's pointers stay where they are until the next prepare().
 int stop(snd_pcm_ioplug_t* io)
 {
     device_of(io).streamer.reset(io->rate);
@@ -31,14 +41,46 @@ int start(snd_pcm_ioplug_t* io)
     return 0;
 }
 
+// ALSA has no callback for a reset, a rewind or a step forward: it only moves its own two pointers. This needs the
+// device's lock, which ALSA holds for pointer(), transfer() and delay().
+void follow_program(snd_pcm_ioplug_t* io)
+{
+    Device& device = device_of(io);
+    if (io->state == SND_PCM_STATE_SETUP) {
+        return;
+    }
+    if (io->hw_ptr != device.pointer % device.boundary) {
+        prepare(io);
+        if (io->state != SND_PCM_STATE_PREPARED) {
+            start(io);
+        }
+    }
+    const std::uint64_t added = device.streamer.progress().added;
+    const std::uint64_t ahead =
+        (std::uint64_t{io->appl_ptr} + device.boundary - added % device.boundary) % device.boundary;
+    if (ahead > device.boundary / 2) {
+        device.streamer.take_back(std::min(added, device.boundary - ahead));
+    } else if (ahead > 0) {
+        device.streamer.add(
+            std::vector<std::int16_t>(std::min(static_cast<snd_pcm_uframes_t>(ahead), io->buffer_size)));
+    }
+}
+
+// It follows what eved has taken, since a program's buffer may be shorter than the way to the speaker. But ALSA ends a
+// drain when the pointer reaches the last sample, so it stays one short until that has been heard.
 snd_pcm_sframes_t pointer(snd_pcm_ioplug_t* io)
 {
-    return static_cast<snd_pcm_sframes_t>(device_of(io).streamer.progress().taken % device_of(io).boundary);
+    follow_program(io);
+    Device& device = device_of(io);
+    const auto [added, taken, heard] = device.streamer.progress();
+    device.pointer = std::max(device.pointer, heard >= added ? added : std::min(taken, added - 1));
+    return static_cast<snd_pcm_sframes_t>(device.pointer % device.boundary);
 }
 
 snd_pcm_sframes_t transfer(snd_pcm_ioplug_t* io, const snd_pcm_channel_area_t* areas, snd_pcm_uframes_t offset,
                            snd_pcm_uframes_t size)
 {
+    follow_program(io);
     device_of(io).streamer.add({static_cast<const std::int16_t*>(areas->addr) + areas->first / 16 + offset, size});
     return static_cast<snd_pcm_sframes_t>(size);
 }
@@ -51,15 +93,23 @@ int take_software_parameters(snd_pcm_ioplug_t* io, snd_pcm_sw_params_t* paramete
 
 int delay(snd_pcm_ioplug_t* io, snd_pcm_sframes_t* frames)
 {
-    const Streamer::Progress progress = device_of(io).streamer.progress();
-    *frames = static_cast<snd_pcm_sframes_t>(progress.added - progress.heard);
+    follow_program(io);
+    const auto [added, taken, heard] = device_of(io).streamer.progress();
+    *frames = static_cast<snd_pcm_sframes_t>(added - std::min(added, heard));
     return 0;
+}
+
+// Asking for the room calls pointer(), and ends the drain once all has been heard.
+bool is_draining(snd_pcm_ioplug_t* io)
+{
+    snd_pcm_avail_update(io->pcm);
+    return io->state == SND_PCM_STATE_DRAINING;
 }
 
 int drain(snd_pcm_ioplug_t* io)
 {
-    device_of(io).streamer.finish();
-    for (snd_pcm_sframes_t left = 0; delay(io, &left) == 0 && left > 0; std::this_thread::sleep_for(5ms)) {
+    for (; is_draining(io); std::this_thread::sleep_for(5ms)) {
+        device_of(io).streamer.finish();
         if (io->nonblock != 0) {
             return -EAGAIN;
         }
@@ -71,13 +121,14 @@ int poll_revents(snd_pcm_ioplug_t* io, pollfd* /*descriptors*/, unsigned /*count
 {
     const Device& device = device_of(io);
     device.streamer.set_signal(false);
-    const Streamer::Progress progress = device.streamer.progress();
-    const bool has_room =
-        progress.added - progress.taken + std::min(device.least_room, io->buffer_size) <= io->buffer_size;
-    if (has_room) {
+    const snd_pcm_sframes_t room = snd_pcm_avail_update(io->pcm);
+    const bool is_ready = io->state == SND_PCM_STATE_SETUP ||
+                          (io->state != SND_PCM_STATE_DRAINING &&
+                           std::cmp_greater_equal(room, std::min(device.least_room, io->buffer_size)));
+    if (is_ready) {
         device.streamer.set_signal(true);
     }
-    *events = has_room ? POLLOUT : 0;
+    *events = is_ready ? POLLOUT : 0;
     return 0;
 }
 
@@ -93,7 +144,7 @@ constexpr snd_pcm_ioplug_callback_t callbacks{.start = start,
                                               .transfer = transfer,
                                               .close = close_device,
                                               .sw_params = take_software_parameters,
-                                              .prepare = stop,
+                                              .prepare = prepare,
                                               .drain = drain,
                                               .poll_revents = poll_revents,
                                               .delay = delay};
@@ -132,6 +183,8 @@ try {
     if (const int result = snd_pcm_ioplug_create(&io, name, stream, mode); result < 0) {
         return result;
     }
+    // ALSA sets this only in snd_pcm_nonblock().
+    io.nonblock = mode & SND_PCM_NONBLOCK;
     offer_formats(io, device.release()->streamer.highest_rate());
     *pcm = io.pcm;
     return 0;

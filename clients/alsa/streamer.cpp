@@ -63,8 +63,17 @@ void Streamer::reset(unsigned rate)
 void Streamer::add(std::span<const std::int16_t> samples)
 {
     const std::scoped_lock lock(mutex_);
-    std::ranges::transform(samples, std::back_inserter(waiting_), to_ulaw);
+    const std::uint64_t late = progress_.taken - std::min(progress_.taken, progress_.added);
+    std::ranges::transform(samples.subspan(static_cast<std::size_t>(std::min<std::uint64_t>(late, samples.size()))),
+                           std::back_inserter(waiting_), to_ulaw);
     progress_.added += samples.size();
+}
+
+void Streamer::take_back(std::uint64_t count)
+{
+    const std::scoped_lock lock(mutex_);
+    waiting_.resize(waiting_.size() - static_cast<std::size_t>(std::min<std::uint64_t>(count, waiting_.size())));
+    progress_.added -= count;
 }
 
 void Streamer::start()
@@ -77,8 +86,10 @@ void Streamer::start()
 void Streamer::finish()
 {
     const std::scoped_lock lock(mutex_);
-    is_running_ = is_finished_ = true;
-    changed_.notify_one();
+    is_running_ = true;
+    if (!std::exchange(is_finished_, true)) {
+        changed_.notify_one();
+    }
 }
 
 Streamer::Progress Streamer::progress() const
@@ -129,7 +140,9 @@ try {
     take_events();
     if (may_open(samples, rate) && layer_.start_stream(EVED_SAMPLES_ULAW, static_cast<int>(rate))) {
         stream_ = Stream::open;
-        streamed_ = 0;
+        // Without its lead, a stream that is fed in small parts would run dry at once.
+        streamed_ = is_last ? 0 : samples_in(lead_time, rate) - samples.size();
+        layer_.write_stream(Bytes(static_cast<std::size_t>(streamed_), to_ulaw(0)));
     }
     if (stream_ == Stream::ended) {
         // Not all heard until eved says so.

@@ -25,13 +25,15 @@ public:
     ~Streamer();
 
     int highest_rate() const { return highest_rate_; }
-    // Readable when samples have been taken, until clear_signal().
+    // Readable when samples have been taken, until set_signal(false).
     int fd() const { return signal_.get(); }
     void set_signal(bool raised) const;
 
     // Stops at once, and counts from 0 again.
     void reset(unsigned rate);
     void add(std::span<const std::int16_t> samples);
+    // The last that were added. Where they have been taken already, as many of the next are left out instead.
+    void take_back(std::uint64_t count);
     void start();
     // What has been added is all.
     void finish();

@@ -27,6 +27,7 @@ RUN_ELSEWHERE = {
     ("README.md", "sh"): "test_demo.py",
     ("architecture.md", "mermaid"): "nowhere: they are diagrams",
     ("building.md", "sh"): "test_installation.py, and as root in tests/kernel/systemd_tests.py",
+    ("devices.md", "conf"): "test_alsa.py",
     ("pixels.md", "sh"): "test_mirror.py",
     ("python.md", "sh"): "test_python.py",
     ("screens.md", "sh"): "test_tutorial.py",
