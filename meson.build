@@ -59,13 +59,18 @@ root_include = include_directories('.')
 subdir('common')
 subdir('protocol/wire')
 subdir('protocol/eve')
-if get_option('clients') or get_option('simulator')
-  subdir('render')
+if get_option('simulator') and not get_option('clients')
+  error('evesim\'s page needs libeved; give -Dclients=true or -Dsimulator=false')
 endif
-foreach part : ['daemon', 'clients', 'simulator']
-  if get_option(part)
-    subdir(part)
-  endif
+# Each folder uses those before it.
+foreach part, folders : {
+  'daemon': ['daemon'],
+  'clients': ['clients/libeved', 'render', 'page', 'clients'],
+  'simulator': ['simulator'],
+}
+  foreach folder : get_option(part) ? folders : []
+    subdir(folder)
+  endforeach
 endforeach
 if get_option('daemon')
   subdir('systemd')

@@ -1,4 +1,3 @@
-subdir('libeved')
 subdir('alsa')
 subdir('spidev')
 subdir('fbdev')

@@ -9,25 +9,18 @@ evesim_deps = [
   dependency('sndfile', include_type: 'system'),
 ]
 
-evesim_page = configure_file(
-  input: 'tool/page.hpp.in',
-  output: 'page.hpp',
-  configuration: {'PAGE': import('fs').read('tool/page.html')},
-)
-
-# Optimizing Beast, CLI11 and the JSON library would double the build time, and none of them is on a hot path.
+# Optimizing Asio, CLI11 and the JSON library would double the build time, and none of them is on a hot path.
 # Compiled together they would take more memory than a small Pi has.
 evesim_tool = []
 foreach name, sources : {
   'command-line': ['tool/control.cpp', 'tool/main.cpp'],
-  'server': ['tool/link_session.cpp', 'tool/server.cpp'],
-  'web': ['tool/web_session.cpp', evesim_page],
+  'server': ['tool/link_session.cpp', 'tool/live_page.cpp', 'tool/server.cpp'],
 }
   evesim_tool += static_library(
     name,
     sources,
     override_options: ['optimization=0'],
-    dependencies: [evesim_deps, boost_dep, cli11_dep, json_dep, threads_dep],
+    dependencies: [evesim_deps, libeved_dep, boost_dep, cli11_dep, json_dep, threads_dep],
   )
 endforeach
 
@@ -84,6 +77,6 @@ evesim = executable(
   'tool/player.cpp',
   'tool/workbench.cpp',
   link_with: [evesim_tool, evesim_chip, evesim_coprocessor],
-  dependencies: [evesim_deps, threads_dep],
+  dependencies: [evesim_deps, libeved_dep, page_dep, threads_dep],
   install: true,
 )

@@ -5,7 +5,6 @@
 #include "simulator/tool/server.hpp"
 
 #include <boost/asio/io_context.hpp>
-#include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/local/stream_protocol.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <set>
@@ -17,12 +16,9 @@ using Error = boost::system::error_code;
 using Clock = std::chrono::steady_clock;
 using Executor = asio::io_context::executor_type;
 using Timer = asio::steady_timer::rebind_executor<Executor>::other;
-template <typename Protocol>
-using Socket = asio::basic_stream_socket<Protocol, Executor>;
-template <typename Protocol>
-using Acceptor = asio::basic_socket_acceptor<Protocol, Executor>;
 using Unix = asio::local::stream_protocol;
-using Tcp = asio::ip::tcp;
+using Socket = asio::basic_stream_socket<Unix, Executor>;
+using Acceptor = asio::basic_socket_acceptor<Unix, Executor>;
 
 class Watcher {
 public:
@@ -88,8 +84,7 @@ private:
     Time due_ = never;
 };
 
-// Each serves one peer until it leaves.
-void start_session(Bench& bench, Socket<Unix> socket);
-void start_session(Bench& bench, Socket<Tcp> socket);
+// Serves one peer until it leaves.
+void start_session(Bench& bench, Socket socket);
 
 } // namespace eve::sim

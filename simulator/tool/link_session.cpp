@@ -9,8 +9,7 @@ namespace {
 
 class LinkSession : public Watcher, public std::enable_shared_from_this<LinkSession> {
 public:
-    LinkSession(Bench& bench, Socket<Unix> socket)
-        : bench_(bench), socket_(std::move(socket)), pace_(socket_.get_executor())
+    LinkSession(Bench& bench, Socket socket) : bench_(bench), socket_(std::move(socket)), pace_(socket_.get_executor())
     {
     }
     ~LinkSession() override { bench_.pin_watchers.erase(this); }
@@ -125,7 +124,7 @@ private:
     static void drop(std::string_view why) { fmt::print(stderr, "evesim: dropped a peer that {}\n", why); }
 
     Bench& bench_;
-    Socket<Unix> socket_;
+    Socket socket_;
     Timer pace_;
     std::string role_;
     std::array<char, 65536> chunk_{};
@@ -136,7 +135,7 @@ private:
 
 } // namespace
 
-void start_session(Bench& bench, Socket<Unix> socket)
+void start_session(Bench& bench, Socket socket)
 {
     std::make_shared<LinkSession>(bench, std::move(socket))->start();
 }

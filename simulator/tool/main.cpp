@@ -76,6 +76,13 @@ void add_run_options(CLI::App& command, Arguments& arguments)
     add_chip_option(command, arguments.board);
     command.add_option("--preset", options.preset, "The panel, which also gives the chip; evectl panels lists them")
         ->type_name("ID");
+    command.add_option("--config", options.config_file, "eved's settings, but for its wiring and sockets")
+        ->type_name("FILE");
+    command.add_option("--set", options.settings, "Override one setting")
+        ->type_name("SECTION.KEY=VALUE")
+        ->allow_extra_args(false);
+    command.add_option("--http", options.http_port, "The page's port on loopback; a free one by default")
+        ->type_name("PORT");
     add_speeds_option(command, [&options](const std::string& name) { options.speeds = name; });
     command.add_option("--seconds", options.seconds, "End the program after so long")
         ->check(CLI::Range(0.0, 86400.0).description(""))
@@ -100,8 +107,12 @@ void add_serve_options(CLI::App& command, Arguments& arguments)
     ServerOptions& server = arguments.server;
     add_board_options(command, board);
     command.add_option("--socket", server.socket_path, "Where the host connects")->type_name("PATH")->required();
-    command.add_option("--http", server.http_port, "Show the panel on this loopback port; 0 picks a free one")
-        ->type_name("PORT");
+    auto* http =
+        command.add_option("--http", server.http_port, "Show the panel on this loopback port; 0 picks a free one")
+            ->type_name("PORT");
+    command.add_option("--eved", server.eved_socket, "The page also gets this eved's layers, keys and power")
+        ->type_name("SOCKET")
+        ->needs(http);
     command.add_flag_callback(
         "--no-crystal", [&board] { board.crystal = false; }, "A board on which CLKEXT stops the clock");
     command.add_option("--i2c-address", board.i2c_address, "Answer only at this address, of 0x20 to 0x27")

@@ -1,6 +1,7 @@
-// One browser's view of the panel, and its fingers on it.
+// The chip's side of the live page: its picture goes to the viewers, and their fingers to its touch panel.
 #pragma once
 
+#include "page/server.hpp"
 #include "simulator/chip/chip.hpp"
 
 #include <deque>
@@ -9,41 +10,34 @@ namespace eve::sim {
 
 class PageFeed {
 public:
-    explicit PageFeed(Chip& chip) : chip_(chip) {}
-    PageFeed(const PageFeed&) = delete;
-    PageFeed& operator=(const PageFeed&) = delete;
-    // Lifts the fingers that the page left down.
-    ~PageFeed();
+    PageFeed(Chip& chip, page::Server& server) : chip_(chip), server_(server) {}
 
-    // "next", "touch FINGER X Y" or "release FINGER". Anything else is ignored.
-    void receive(const std::string& message);
-    // Does what is due, and gives the next message for the page if there is one.
-    std::optional<Bytes> update();
+    void take(const page::Finger& finger);
+    void set_demand(page::Demand demand) { demand_ = demand; }
+    // Does what is due.
+    void update();
     // When update() is next due, if nothing else happens first.
     Time next_event() const;
 
 private:
-    struct Gesture {
-        int finger;
-        std::optional<Point> pixel; // none for a release
-    };
     struct Press {
         Time since;
         std::uint64_t reads;
     };
 
     void play_gestures();
-    std::string describe(Point size) const;
+    std::string describe() const;
     bool outdated() const;
 
     Chip& chip_;
-    bool page_ready_ = true;
+    page::Server& server_;
+    page::Demand demand_ = page::Demand::no_viewer;
     Time rendered_at_ = -std::chrono::seconds(1);
-    std::uint64_t revision_ = 0;
+    std::optional<std::uint64_t> revision_;
     bool scanning_ = false;
     std::string description_;
-    Picture sent_;
-    std::deque<Gesture> gestures_;
+    Point size_{480, 272};
+    std::deque<page::Finger> gestures_;
     std::array<std::optional<Press>, max_fingers> presses_;
     Time lifted_at_ = -std::chrono::seconds(1);
 };

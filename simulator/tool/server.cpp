@@ -1,7 +1,7 @@
 #include "simulator/tool/server.hpp"
 
 #include "common/fd.hpp"
-#include "simulator/tool/bench.hpp"
+#include "simulator/tool/live_page.hpp"
 
 #include <boost/asio/signal_set.hpp>
 #include <filesystem>
@@ -9,10 +9,9 @@
 namespace eve::sim {
 namespace {
 
-template <typename Protocol>
-void accept_forever(Bench& bench, Acceptor<Protocol>& acceptor)
+void accept_forever(Bench& bench, Acceptor& acceptor)
 {
-    acceptor.async_accept([&](Error error, Socket<Protocol> socket) {
+    acceptor.async_accept([&](Error error, Socket socket) {
         if (error && error != asio::error::connection_aborted) {
             throw std::runtime_error(fmt::format("cannot accept a connection: {}", error.message()));
         }
@@ -21,22 +20,20 @@ void accept_forever(Bench& bench, Acceptor<Protocol>& acceptor)
     });
 }
 
-template <typename Protocol, typename... Address>
-Acceptor<Protocol> listen_on(Bench& bench, const std::string& name, std::string_view remedy, const Address&... address)
-{
-    try {
-        return {bench.loop.get_executor(), typename Protocol::endpoint(address...)};
-    } catch (const boost::system::system_error& error) {
-        throw std::runtime_error(fmt::format("cannot listen on {}: {}; {}", name, error.code().message(), remedy));
-    }
+Acceptor listen_on(Bench& bench, const std::string& path)
+try {
+    return {bench.loop.get_executor(), Unix::endpoint(path)};
+} catch (const boost::system::system_error& error) {
+    throw std::runtime_error(
+        fmt::format("cannot listen on {}: {}; give --socket a short, unused path in a folder that exists", path,
+                    error.code().message()));
 }
 
 // Takes the place of a socket that nobody listens on, and leaves none behind.
 class SocketFile {
 public:
     SocketFile(Bench& bench, std::string path)
-        : path_(without_stale_socket(std::move(path))),
-          acceptor_(listen_on<Unix>(bench, path_, "give --socket a short, unused path in a folder that exists", path_))
+        : path_(without_stale_socket(std::move(path))), acceptor_(listen_on(bench, path_))
     {
         accept_forever(bench, acceptor_);
     }
@@ -55,7 +52,7 @@ private:
     }
 
     std::string path_;
-    Acceptor<Unix> acceptor_;
+    Acceptor acceptor_;
 };
 
 } // namespace
@@ -67,12 +64,9 @@ void serve(const Board& board, const ServerOptions& options)
     signals.async_wait([&](Error, int) { bench.loop.stop(); });
 
     const SocketFile link(bench, options.socket_path);
-    std::optional<Acceptor<Tcp>> web;
-    if (const auto port = options.http_port) {
-        web = listen_on<Tcp>(bench, fmt::format("port {}", *port), "--http 0 picks a free one",
-                             asio::ip::address_v4::loopback(), *port);
-        accept_forever(bench, *web);
-        fmt::print("http://127.0.0.1:{}/\n", web->local_endpoint().port());
+    std::optional<LivePage> page;
+    if (options.http_port) {
+        fmt::print("{}\n", page.emplace(bench, *options.http_port).address());
     }
     fmt::print("ready\n");
     std::fflush(stdout);

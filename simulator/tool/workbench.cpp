@@ -9,6 +9,7 @@
 #include "simulator/tool/control.hpp"
 
 #include <csignal>
+#include <eved.hpp>
 #include <fcntl.h>
 #include <filesystem>
 #include <fmt/core.h>
@@ -77,14 +78,62 @@ public:
 
     std::string path(const char* name) const { return directory_ + "/" + name; }
 
-    void check_preset(const std::string& preset) const
+    // Settles eved's command line.
+    void configure(const WorkbenchOptions& options)
     {
-        const auto [status, answer] =
-            ask("eved", {eved_, "--config", "/dev/null", "--set", "panel.preset=" + preset, "--check"});
-        if (status != 0) {
-            const std::size_t cause = answer.find("there is no");
-            throw std::runtime_error(answer.substr(cause == std::string::npos ? 0 : cause));
+        // What a real panel's file says of its wiring would not fit here, or would take this machine's own devices.
+        const Words defaults{
+            "gpio.power_down=sim",  "gpio.interrupt=sim",         "gpio.chip_select=",  "touch.source=chip",
+            "touch.uinput=no",      "touch.controller=focaltech", "touch.address=0x38", "touch.calibration=1 0 0 0 1 0",
+            "keyboard.devices=none"};
+        const Words fixed{"bus.type=sim", "bus.device=" + path("evesim.sock"), "server.socket=" + path("eved.sock"),
+                          "server.state_dir=" + directory_, "dbus.bus=session"};
+        const auto key_of = [](const std::string& setting) {
+            return lower_case(trim(setting.substr(0, setting.find('='))));
+        };
+        for (const std::string& setting : options.settings) {
+            if (std::ranges::count(fixed, key_of(setting), key_of) > 0) {
+                throw std::runtime_error(fmt::format("evesim run sets {} itself; leave it out", key_of(setting)));
+            }
         }
+        eved_.insert(eved_.end(), {"--config", options.config_file});
+        const Words preset = options.preset.empty() ? Words{} : Words{"panel.preset=" + options.preset};
+        for (const Words& settings : {defaults, preset, options.settings, fixed}) {
+            for (const std::string& setting : settings) {
+                eved_.push_back("--set=" + setting);
+            }
+        }
+        const auto check = [this] {
+            Words words = eved_;
+            words.emplace_back("--check");
+            return ask("eved", words);
+        };
+        auto [status, answer] = check();
+        if (answer.starts_with("eved: no panel is configured")) {
+            eved_.push_back("--set=panel.preset=" + default_preset(find_model(options.chip)));
+            std::tie(status, answer) = check();
+        }
+        if (status != 0) {
+            throw std::runtime_error(answer.substr(answer.starts_with("eved: ") ? 6 : 0));
+        }
+        // Its warnings come first.
+        fmt::print(stderr, "{}", answer.substr(0, answer.find("configuration is valid")));
+    }
+
+    // Only eved knows how its files and settings add up, so one that has no chip is asked. Empty for own timings.
+    std::string configured_preset()
+    {
+        Words words = eved_;
+        words.insert(words.end(), {"--set=dbus.bus=none", "--set=server.socket=" + path("probe.sock")});
+        start_helper("eved", true, words);
+        wait_until([&] { return contents("eved").find("serving on") != std::string::npos; });
+        const std::string status = eved::Layer("evesim run", path("probe.sock").c_str()).status();
+        end(helpers_.back().second);
+        helpers_.pop_back();
+        fs::remove(path("eved"));
+        constexpr std::string_view key = R"("panel":")";
+        const std::size_t start = status.find(key) + key.size();
+        return status.substr(start, status.find('"', start) - start);
     }
 
     // The first that the preset is sold with.
@@ -105,7 +154,7 @@ public:
     }
 
     // Gives the address of the live page.
-    std::string start(const std::string& chip, const std::string& preset, const std::string& speeds)
+    std::string start(const std::string& chip, const WorkbenchOptions& options)
     {
         const std::string bus = "unix:path=" + path("dbus.sock");
         // The private bus is the system's too, so that evectl needs no --session.
@@ -115,27 +164,25 @@ public:
                                           {"EVESIM_SOCKET", path("evesim.sock")}}) {
             setenv(name, value.c_str(), 1);
         }
-        Words evesim{fs::read_symlink("/proc/self/exe"), "serve", "--chip=" + chip, "--socket=" + path("evesim.sock"),
-                     "--http=0"};
-        if (!speeds.empty()) {
-            evesim.push_back("--speeds=" + speeds);
+        Words evesim{fs::read_symlink("/proc/self/exe"),
+                     "serve",
+                     "--chip=" + chip,
+                     "--socket=" + path("evesim.sock"),
+                     fmt::format("--http={}", options.http_port),
+                     "--eved=" + path("eved.sock")};
+        if (!options.speeds.empty()) {
+            evesim.push_back("--speeds=" + options.speeds);
         }
         start_helper("evesim", false, evesim);
         start_helper("dbus-daemon", true,
                      {"dbus-daemon", "--session", "--nofork", "--nopidfile", "--print-address", "--address", bus});
         wait_until([&] { return contents("evesim").ends_with("ready\n") && fs::exists(path("dbus.sock")); });
 
-        Words eved{eved_, "--config", "/dev/null"};
-        for (const std::string& setting :
-             Words{"bus.type=sim", "bus.device=" + path("evesim.sock"), "gpio.power_down=sim", "gpio.interrupt=sim",
-                   "panel.preset=" + preset, "touch.uinput=no", "touch.controller=focaltech", "touch.address=0x38",
-                   "server.socket=" + path("eved.sock"), "server.state_dir=" + directory_, "dbus.bus=session"}) {
-            eved.push_back("--set=" + setting);
-        }
-        start_helper("eved", true, eved);
+        start_helper("eved", true, eved_);
         wait_until([&] { return contents("eved").find("serving on") != std::string::npos; });
         if (contents("eved").find(" running a ") == std::string::npos) {
-            throw std::runtime_error(fmt::format("preset {} does not run on the {}; leave out --chip. {}", preset, chip,
+            throw std::runtime_error(fmt::format("this panel does not run on the {}; {} --chip. {}", chip,
+                                                 options.chip.empty() ? "give another with" : "leave out",
                                                  contents("eved").substr(0, contents("eved").find('\n'))));
         }
         log_shown_ = contents("eved").size();
@@ -211,7 +258,7 @@ private:
         }
     }
 
-    std::string eved_ = find_program("daemon", "eved");
+    Words eved_{find_program("daemon", "eved")};
     std::string directory_ = "/tmp/evesim.XXXXXX";
     std::list<std::pair<const char*, Child>> helpers_;
     std::optional<std::size_t> log_shown_; // bytes, once eved has started
@@ -235,10 +282,9 @@ try {
 int run_workbench(WorkbenchOptions options)
 {
     Workbench bench;
-    const std::string preset = options.preset.empty() ? default_preset(find_model(options.chip)) : options.preset;
-    bench.check_preset(preset);
+    bench.configure(options);
     const std::string address =
-        bench.start(options.chip.empty() ? bench.chip_for(preset) : options.chip, preset, options.speeds);
+        bench.start(options.chip.empty() ? bench.chip_for(bench.configured_preset()) : options.chip, options);
     fmt::print("The panel is at {} and the mouse is a finger.\n", address);
     if (options.program.empty()) {
         const char* shell = std::getenv("SHELL");

@@ -1,6 +1,7 @@
 // evesim run: a simulator, a private D-Bus and an eved around one program.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,6 +11,9 @@ namespace eve::sim {
 struct WorkbenchOptions {
     std::string chip; // either may be empty
     std::string preset;
+    std::string config_file = "/dev/null";
+    std::vector<std::string> settings; // as for eved --set
+    std::uint16_t http_port = 0;
     std::string speeds; // empty if the coprocessor's work takes no time
     std::optional<double> seconds;
     std::string png_file;

@@ -2,6 +2,7 @@
 import json
 import os
 import re
+import socket
 import subprocess
 from pathlib import Path
 
@@ -29,10 +30,28 @@ def test_the_options_choose_chip_and_panel(options, chip, width):
     assert [json.loads(status)[key] for key in ("chip", "width", "health")] == [chip, width, "ok"]
 
 
+def test_a_real_panels_configuration_runs_on_the_simulator(directory):
+    (config := directory / "eved.conf").write_text(
+        "[bus]\ntype = i2c\ndevice = /dev/i2c-1\n[gpio]\npower_down = GPIO24\n[panel]\npreset = vm800-43\n"
+        "[touch]\nsource = /dev/input/missing\n[schedule]\nalways = daily 15%\n", encoding="utf-16")
+    result = run("--config", config, "--set", "panel.rotation=180", "--", EVECTL, "status", "--json")
+    assert result.returncode == 0, result.stderr
+    status = json.loads(result.stdout.partition("\n")[2])
+    assert [status[key] for key in ("chip", "health", "rotation", "effective_brightness")] == ["FT800", "ok", 180, 15]
+
+
+def test_the_page_is_on_the_port_that_is_asked_for():
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        port = other.getsockname()[1]
+        result = run("--http", port, "--", "true")
+        assert result.returncode == 1 and f"cannot listen on port {port}" in result.stderr
+    assert f"http://127.0.0.1:{port}/" in run("--http", port, "--", "true").stdout
+
+
 def test_the_programs_status_passes_through_and_nothing_is_left():
     result = run("--", "sh", "-c", 'echo "$EVED_SOCKET"; cat /proc/$PPID/task/*/children; exit 7')
-    _, socket, children = result.stdout.splitlines()
-    assert result.returncode == 7 and not Path(socket).parent.exists()
+    _, path, children = result.stdout.splitlines()
+    assert result.returncode == 7 and not Path(path).parent.exists()
     assert len(children.split()) == 4 and not any(Path("/proc", pid).exists() for pid in children.split())
 
 
@@ -55,6 +74,9 @@ def test_it_saves_the_picture(directory):
 @pytest.mark.parametrize("arguments, message", [
     (["--preset", "me813b", "--", "true"], "me813b"),
     (["--preset", "rvt101h", "--chip", "ft800", "--", "true"], "leave out --chip"),
+    (["--config", "/missing.conf", "--", "true"], "cannot read /missing.conf"),
+    (["--set", "panel.rotation=45", "--", "true"], "panel.rotation"),
+    (["--set", "Bus.Type = spi", "--", "true"], "sets bus.type itself"),
     (["--", "no-such-program"], "no-such-program")])
 def test_mistakes_are_named(arguments, message):
     result = run(*arguments)

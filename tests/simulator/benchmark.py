@@ -4,42 +4,19 @@ python3 -m simulator.benchmark, from the tests folder.
 """
 import io
 import os
-import socket
 import struct
 import tempfile
 import time
 from pathlib import Path
-from urllib.parse import urlparse
 
 from PIL import Image
 
 from simulator.eve import Opt, Primitive, box, cmd, dl, frame
 from simulator.host import WVGA, Host
 from support.evesim import Evesim
+from support.live_page import Viewer
 
 SECONDS = 5
-
-
-class Viewer:
-    """Takes the page's place on its WebSocket."""
-
-    def __init__(self, url):
-        address = urlparse(url)
-        self.link = socket.create_connection((address.hostname, address.port))
-        self.link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self.link.sendall(f"GET /panel HTTP/1.1\r\nHost: {address.netloc}\r\nUpgrade: websocket\r\n"
-                          "Connection: Upgrade\r\nSec-WebSocket-Version: 13\r\n"
-                          "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n".encode())
-        self.messages = self.link.makefile("rb")
-        while self.messages.readline().strip():
-            pass
-
-    def take_update(self):
-        size = self.messages.read(2)[1]
-        if size > 125:
-            size = int.from_bytes(self.messages.read(2 if size == 126 else 8), "big")
-        self.messages.read(size)
-        self.link.sendall(b"\x81\x84\0\0\0\0next")
 
 
 def kiosk(step):

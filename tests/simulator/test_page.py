@@ -1,27 +1,18 @@
 """The web page, in headless Chromium and over plain HTTP."""
-import http.client
 import io
-import shutil
-from urllib.parse import urlparse
 
 import pytest
 from PIL import Image
 from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 
 from simulator.eve import box, dl
+from support.live_page import UPGRADE, chromium, status_of
 from support.waiting import wait_until
-
-UPGRADE = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec-WebSocket-Version": "13",
-           "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA=="}
 
 
 @pytest.fixture
 def browser():
-    options = webdriver.ChromeOptions()
-    for flag in "--headless=new", "--no-sandbox", "--disable-dev-shm-usage", "--window-size=900,700":
-        options.add_argument(flag)
-    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
+    with chromium() as driver:
         yield driver
 
 
@@ -54,6 +45,7 @@ def test_page_shows_the_panel_dimmed_and_the_mouse_is_a_finger(booted, browser):
 @pytest.mark.parametrize("path, headers, status", [
     ("/", {}, 200),
     ("/", {"Host": "localhost:{port}"}, 200),
+    ("/", {"Host": "localhost.rebound.example"}, 403),
     ("/", {"Host": "rebound.example:{port}"}, 403),
     ("/other", {}, 404),
     ("/panel", {**UPGRADE, "Origin": "http://127.0.0.1:{port}"}, 101),
@@ -62,8 +54,4 @@ def test_page_shows_the_panel_dimmed_and_the_mouse_is_a_finger(booted, browser):
     ("/panel", {**UPGRADE, "Origin": "null"}, 403),
 ])
 def test_other_origins_and_host_names_are_refused(cold, path, headers, status):
-    address = urlparse(cold("ft813", "--http", 0).sim.url)
-    connection = http.client.HTTPConnection(address.hostname, address.port, timeout=30)
-    connection.request("GET", path, headers={name: value.format(port=address.port) for name, value in headers.items()})
-    assert connection.getresponse().status == status
-    connection.close()
+    assert status_of(cold("ft813", "--http", 0).sim.url, path, headers) == status

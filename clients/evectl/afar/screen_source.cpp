@@ -10,6 +10,8 @@ namespace wire = eve::wire;
 constexpr std::uint32_t address_space = 1U << 22U;
 // A BITMAP_SOURCE from here on counts units of 32 bytes of flash.
 constexpr std::uint32_t flash_source = 0x800000;
+// Reading it for each picture would take the bus from the panel. But it may be written, so it is not kept for ever.
+constexpr std::chrono::seconds flash_lifetime{30};
 
 eve::ByteView take(eve::ByteView& rest, std::size_t size)
 {
@@ -30,6 +32,10 @@ std::vector<std::uint32_t> take_words(eve::ByteView& rest, std::size_t count)
 
 bool ScreenSource::fetch()
 {
+    // An eved that has started again counts its screens anew.
+    while (const std::optional<eved::Event> event = connection_.next_event(std::chrono::milliseconds(0))) {
+        number_ = event->type == EVED_EVENT_RESET ? 0 : number_;
+    }
     eve::ByteView rest = request(connection_, wire::Type::screen, eve::bytes_of(number_));
     if (rest.empty()) {
         return false;
@@ -53,8 +59,25 @@ bool ScreenSource::fetch()
         }
         std::ranges::copy(take(rest, size), memory_.begin() + address);
     }
-    flash_.clear();
+    if (eve::Clock::now() > flash_expiry_) {
+        flash_.clear();
+        flash_expiry_ = eve::Clock::now() + flash_lifetime;
+    }
     return true;
+}
+
+eve::render::Picture ScreenSource::draw()
+{
+    const auto run = [this](std::vector<std::uint32_t> words, const eve::render::Handles& handles) {
+        // The zeros are DISPLAY.
+        words.resize(eve::list_words);
+        const eved::Display& display = connection_.display();
+        return eve::render::run_list(
+            *model_, {std::span(words).first<eve::list_words>(), {}, handles, {display.width, display.height}});
+    };
+    return eve::render::Renderer(*model_, run(list_, run(handle_words_, {}).handles),
+                                 std::bind_front(&ScreenSource::read_texture, this))
+        .picture({});
 }
 
 eve::ByteView ScreenSource::read_texture(std::uint32_t source, std::uint32_t offset, std::uint32_t size)
