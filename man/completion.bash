@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Bash completion for eved, evectl and evesim. It reads the program's --help, so it knows every command.
+# Bash completion for eved, evectl, evesim and eved-mqtt. It reads the program's --help, so it knows every command.
 
 _eved_complete() {
     local program=$1 current=$2 previous=$3 help word words
@@ -21,4 +21,4 @@ _eved_complete() {
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
 }
 
-complete -o default -F _eved_complete eved evectl evesim
+complete -o default -F _eved_complete eved evectl evesim eved-mqtt

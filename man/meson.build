@@ -4,7 +4,7 @@ if get_option('daemon')
   pages += {'eved.8': eved}
 endif
 if get_option('clients')
-  pages += {'evectl.1': evectl}
+  pages += {'evectl.1': evectl, 'eved-mqtt.1': eved_mqtt}
 endif
 if get_option('simulator')
   pages += {'evesim.1': evesim}

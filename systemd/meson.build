@@ -23,6 +23,13 @@ if get_option('clients')
       install_dir: 'lib/systemd/system',
     )
   endforeach
+  configure_file(
+    input: 'eved-mqtt.service.in',
+    output: 'eved-mqtt.service',
+    configuration: {'program': get_option('prefix') / get_option('bindir') / 'eved-mqtt'},
+    install_dir: 'lib/systemd/system',
+  )
+  install_data('eved-mqtt.sysusers', rename: 'eved-mqtt.conf', install_dir: 'lib/sysusers.d')
 endif
 
 install_data('eved.sysusers', rename: 'eved.conf', install_dir: 'lib/sysusers.d')

@@ -61,7 +61,8 @@ def test_the_installed_examples_build_with_cmake_and_draw(installed, manual, rig
 
 
 @pytest.mark.parametrize("page, program", [
-    ("eved.8", "daemon/eved"), ("evectl.1", "clients/evectl/evectl"), ("evesim.1", "simulator/evesim")])
+    ("eved.8", "daemon/eved"), ("evectl.1", "clients/evectl/evectl"), ("evesim.1", "simulator/evesim"),
+    ("eved-mqtt.1", "clients/mqtt/eved-mqtt")])
 def test_a_manual_page_has_every_command_and_option(page, program):
     def help_of(*command):
         return subprocess.check_output([BUILD / program, *command, "--help"], text=True)
