@@ -82,6 +82,10 @@ void KeyboardReader::open_new_devices(bool may_complain)
         Open opened{std::make_shared<Device>(Device{found.name, std::move(fd)}), decltype(Open::events)(events)};
         result = result < 0 ? result : libevdev_grab(events, LIBEVDEV_GRAB);
         if (result == 0) {
+            // Scan codes would take a third of the kernel's queue.
+            const unsigned long types = 1UL << EV_KEY;
+            const input_mask only_keys{0, sizeof types, reinterpret_cast<std::uintptr_t>(&types)};
+            ioctl(opened.device->fd.get(), EVIOCSMASK, &only_keys);
             complained_of_.erase(found.path);
             post({opened.device});
             open_.emplace(found.path, std::move(opened));

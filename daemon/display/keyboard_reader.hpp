@@ -1,5 +1,5 @@
 // Grabs and reads the configured keyboards, as they come and go. It has a thread, because the kernel keeps only 64
-// events for a reader, which is 10 ms of a scanner's keys, and because opening a USB device can block.
+// events for a reader, which is 16 ms of a scanner's keys, and because opening a USB device can block.
 #pragma once
 
 #include "common/c_handle.hpp"

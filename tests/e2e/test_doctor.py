@@ -35,7 +35,7 @@ def passes_with_a_touch(rig):
     for what, verdict, text in doctor(rig, None, "--touch-timeout", 30):
         if text.startswith("touch the panel now"):
             rig.sim.touch(10, 10)
-        else:
+        elif what != "keyboard":  # of this machine
             # A busy machine slows the simulator's bus.
             assert verdict == "ok" or what == "bus rate", text
             passed.append(what)

@@ -1,4 +1,5 @@
 """Keyboards and scanners that the kernel's uinput makes."""
+import os
 import time
 from contextlib import contextmanager
 
@@ -24,7 +25,8 @@ def running(directory, settings):
 
 
 def plug(rig, name, keys=range(1, 128)):
-    events = {ecodes.EV_KEY: list(keys), ecodes.EV_LED: [ecodes.LED_NUML, ecodes.LED_CAPSL]}
+    events = {ecodes.EV_KEY: list(keys), ecodes.EV_LED: [ecodes.LED_NUML, ecodes.LED_CAPSL],
+              ecodes.EV_MSC: [ecodes.MSC_SCAN]}
     device = evdev.UInput(events, name)
     rig.callback(device.close)
     return device
@@ -32,6 +34,7 @@ def plug(rig, name, keys=range(1, 128)):
 
 def send(device, code, *values):
     for value in values or (1, 0):
+        device.write(ecodes.EV_MSC, ecodes.MSC_SCAN, code)
         device.write(ecodes.EV_KEY, code, value)
         device.syn()
 
@@ -55,7 +58,7 @@ def test_only_the_named_keyboards_are_grabbed_as_they_come_and_go(directory):
             send(keyboard, ecodes.KEY_Y, 1, 2)
             assert [client.next_key()[::4] for _ in range(4)][2:] == [("down", "Z"), ("repeat", "Z")]
             wait_until(lambda: keyboard.device.leds() == [ecodes.LED_NUML, ecodes.LED_CAPSL], "its lights")
-            assert next_report(other.device) == [(ecodes.KEY_Q, 1)] and next_report(other.device)
+            assert (ecodes.KEY_Q, 1) in next_report(other.device) and next_report(other.device)
             assert keyboard.device.read_one() is None
             keyboard.close()
             assert client.next_key()[:2] == ("up", ecodes.KEY_Y)
@@ -69,7 +72,7 @@ def test_only_the_named_keyboards_are_grabbed_as_they_come_and_go(directory):
         assert {(ecodes.ABS_X, 30), (ecodes.ABS_Y, 40), (ecodes.BTN_TOUCH, 1)} <= set(next_report(screen))
 
 
-def test_a_scan_of_1000_keys_a_second_wakes_the_panel_and_arrives_whole(directory):
+def test_a_scan_of_1000_keys_a_second_wakes_the_panel_and_arrives_whole(directory, capsys):
     with running(directory, {"keyboard.devices": "Scanner"}) as (rig, client):
         scanner = plug(rig, "Scanner")
         wait_for_keyboards(client, "Scanner")
@@ -78,7 +81,9 @@ def test_a_scan_of_1000_keys_a_second_wakes_the_panel_and_arrives_whole(director
         for digit in code:
             due = time.monotonic() + 0.001
             send(scanner, ecodes.ecodes[f"KEY_{digit}"])
-            time.sleep(max(due - time.monotonic(), 0))
-        print(f"{len(code) / (time.monotonic() - start):.0f} keys a second")
+            while time.monotonic() < due:
+                os.sched_yield()
+        with capsys.disabled():
+            print(f"\nThe scanner typed {len(code) / (time.monotonic() - start):.0f} keys a second")
         send(scanner, ecodes.KEY_ENTER)
         assert client.read_line() == code and client.status()["power"] == "on"
