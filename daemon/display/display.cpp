@@ -167,7 +167,8 @@ std::shared_ptr<void> Display::calibrate(Duration timeout, std::function<void(st
 
 LayerId Display::add_layer(LayerOwner owner)
 {
-    return scene_.add(std::move(owner));
+    const std::optional<Standing> standing = stack_.recall(owner);
+    return scene_.add(std::move(owner), standing);
 }
 
 void Display::update_layer(LayerId id, LayerContent content)
@@ -195,10 +196,14 @@ void Display::arrange(wire::Arrangement arrangement, std::string_view name)
     if (!scene_.arrange(arrangement, wanted)) {
         refuse("there is no layer \"{}\"; evectl status lists them", wanted);
     }
-    for (bool is_due = arrangement != wire::Arrangement::probe; is_due;) {
-        replan();
-        is_due = arrangement == wire::Arrangement::raise && scene_.lift(wanted);
+    if (arrangement == wire::Arrangement::probe) {
+        return;
     }
+    replan();
+    while (arrangement == wire::Arrangement::raise && scene_.lift(wanted)) {
+        replan();
+    }
+    stack_.note(scene_.layers());
 }
 
 void Display::inject(InputSource source, wire::Type type, ByteView payload)

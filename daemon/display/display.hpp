@@ -5,6 +5,7 @@
 #include "daemon/display/key_input.hpp"
 #include "daemon/display/layer_notices.hpp"
 #include "daemon/display/screen_requests.hpp"
+#include "daemon/display/stack_memory.hpp"
 #include "daemon/display/touch_input.hpp"
 #include "daemon/peripherals/devices.hpp"
 
@@ -108,6 +109,7 @@ private:
     Timer trim_timer_;
     EventLoop& loop_;
     ScreenRequests screen_requests_;
+    StackMemory stack_{loop_, config_.socket + ".state", scene_};
     StateStore store_;
     PowerControl power_;
     PowerState published_power_ = PowerState::on;

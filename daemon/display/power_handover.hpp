@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/power/policy.hpp"
-#include "daemon/storage/state_store.hpp"
+#include "daemon/storage/boot_rows.hpp"
 
 namespace eve {
 
@@ -15,14 +15,10 @@ public:
     void leave(const PowerPolicy& policy, Time now);
 
 private:
-    void take_over_limits(PowerPolicy& policy);
-    void save(const std::string& name, const std::string& lines);
-
-    std::string directory_;
     StateStore store_;
-    std::string boot_;
+    BootRows limits_;
+    std::string boot_ = boot_id();
     std::string left_;
-    std::string left_limits_;
     bool failed_ = false;
 };
 

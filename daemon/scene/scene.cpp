@@ -57,10 +57,14 @@ PlannedLayer planned(Layer& layer)
 
 } // namespace
 
-LayerId Scene::add(LayerOwner owner)
+LayerId Scene::add(LayerOwner owner, std::optional<Standing> standing)
 {
     const Time barred_until = backoff_.barred_until({owner.uid, owner.pid, owner.name});
-    layers_.push_back({.id = ++last_id_, .owner = std::move(owner), .barred_until = barred_until});
+    ++last_id_;
+    layers_.push_back({.id = last_id_,
+                       .owner = std::move(owner),
+                       .standing = standing.value_or(Standing{last_id_}),
+                       .barred_until = barred_until});
     return last_id_;
 }
 
@@ -71,7 +75,6 @@ void Scene::update(LayerId id, LayerContent content)
         layer->is_outdated = content.picture && content.picture->is_changed &&
                              (layer->visibility == wire::Visibility::dark ||
                               (layer->is_outdated && content.frame == layer->content.frame));
-        layer->raised_z = content.z == layer->content.z ? layer->raised_z : std::nullopt;
         layer->content = std::move(content);
         // Or a layer that one frame has put off the screen would never be counted again.
         if (layer->visibility == wire::Visibility::suspended) {
@@ -86,7 +89,8 @@ void Scene::update(LayerId id, LayerContent content)
 
 void Scene::sort()
 {
-    std::ranges::sort(layers_, std::greater{}, [](const Layer& layer) { return std::pair(layer.z(), layer.rank); });
+    std::ranges::sort(layers_, std::greater{},
+                      [](const Layer& layer) { return std::tuple(layer.z(), layer.standing.rank, layer.id); });
 }
 
 bool Scene::arrange(wire::Arrangement arrangement, const std::string& name)
@@ -97,11 +101,11 @@ bool Scene::arrange(wire::Arrangement arrangement, const std::string& name)
             continue;
         }
         is_found = true;
-        layer.rank = arrangement == wire::Arrangement::raise ? ++last_id_ : layer.rank;
+        layer.standing.rank = arrangement == wire::Arrangement::raise ? ++last_id_ : layer.standing.rank;
         if (arrangement == wire::Arrangement::probe) {
             layer.owner.notify({wire::Type::visibility, 0, static_cast<std::uint32_t>(layer.visibility)});
         } else {
-            layer.is_put_away = arrangement == wire::Arrangement::hide;
+            layer.standing.is_put_away = arrangement == wire::Arrangement::hide;
         }
     }
     sort();
@@ -117,8 +121,7 @@ bool Scene::lift(const std::string& name)
         layer[-1].z() >= wire::first_admin_z) {
         return false;
     }
-    layer->raised_z = layer[-1].z();
-    layer->rank = ++last_id_;
+    layer->standing = {.rank = ++last_id_, .own_z = layer->content.z, .raised_z = layer[-1].z()};
     sort();
     return true;
 }

@@ -38,19 +38,25 @@ struct LayerOwner {
     std::function<Duration()> unread_for;               // how long its client has left an event unread
 };
 
+// What an administrator has made of a layer's place.
+struct Standing {
+    LayerId rank = 0; // among equal z, the higher is on top
+    bool is_put_away = false;
+    int own_z = 0;    // while its client keeps to this,
+    int raised_z = 0; // it stands at this
+};
+
 struct Layer {
     // Its last frame, unless that is of an earlier stay on the screen.
     FrameRef frame() const { return !content.picture || content.picture->stay == stay ? content.frame : nullptr; }
     bool is_covered() const { return grant && grant->region.empty(); }
-    int z() const { return raised_z.value_or(content.z); }
-    bool is_hidden() const { return !content.visible || is_put_away; }
+    int z() const { return content.z == standing.own_z ? standing.raised_z : content.z; }
+    bool is_hidden() const { return !content.visible || standing.is_put_away; }
 
     LayerId id;
     LayerOwner owner;
     LayerContent content;
-    LayerId rank = id;           // among equal z, the higher is on top
-    std::optional<int> raised_z; // by an administrator, until its client sets another
-    bool is_put_away = false;    // hidden by an administrator
+    Standing standing;
     wire::Visibility visibility = wire::Visibility::visible;
     std::optional<Grant> grant; // in the last plan
     std::uint64_t stay = 0;
@@ -78,7 +84,9 @@ struct Conditions {
 
 class Scene {
 public:
-    LayerId add(LayerOwner owner);
+    LayerId add(LayerOwner owner, std::optional<Standing> standing = std::nullopt);
+    // Layers that come from now on go above those that return with such a rank.
+    void reserve_rank(LayerId rank) { last_id_ = std::max(last_id_, rank); }
     void update(LayerId id, LayerContent content);
     void remove(LayerId id);
     // For all layers of that name. False if there is none. To raise, call lift() after each plan until it gives false.

@@ -36,6 +36,25 @@ def test_two_programs_are_switched_beneath_a_status_bar(rig):
     assert missing.returncode == 1 and 'no layer "till"' in missing.stderr
 
 
+def test_what_was_switched_outlasts_a_restart_of_eved(rig):
+    def connect(*names):
+        for name in names:
+            client = rig.client(name, z=5 * (name == "high"))
+            client.show(client.frame().fill(RED))
+
+    connect("menu", "till", "high", "service tool")
+    for command in ("raise", "menu"), ("hide", "service tool"):
+        rig.evectl("layer", *command).check_returncode()
+    expected = ["menu", "high (covered)", "service tool (hidden)", "till (covered)"]
+    assert stack(rig) == expected
+    rig.stop_eved()
+    rig.start()
+    connect("service tool", "menu", "high", "till")
+    assert stack(rig) == expected
+    show(rig, "service tool", GREEN, "--z", 5)
+    assert stack(rig)[0] == "service tool"
+
+
 def test_over_dbus_a_layer_rises_past_what_covers_it_and_its_client_hears(rig):
     low, high, top = rig.client("low"), rig.client("high", z=5), rig.client("top", z=1000, visible=False)
     for client, color in (low, RED), (high, GREEN), (top, BLUE):
