@@ -9,6 +9,7 @@ const received = document.createElement("canvas");
 let news = {};
 let socket = null;
 let outage = "Connecting";
+let unansweredPings = 0;
 
 const isLive = () => socket?.readyState === WebSocket.OPEN;
 const steers = () => isLive() && news.site?.view_only === false;
@@ -23,7 +24,9 @@ function connect() {
   const own = socket = new WebSocket(`ws://${location.host}/panel${location.search}`);
   own.binaryType = "arraybuffer";
   own.onopen = () => news = {};
+  unansweredPings = 0;
   own.onmessage = async ({data}) => {
+    unansweredPings = 0;
     if (typeof data === "string") {
       takeNews(JSON.parse(data));
     } else {
@@ -47,6 +50,21 @@ function connect() {
   };
 }
 document.onvisibilitychange = () => document.hidden ? socket?.close() : connect();
+
+// A tunnel that has died closes nothing, and its last picture must not pass for live. A slow one may still deliver.
+setInterval(() => {
+  send("ping");
+  if (socket && ++unansweredPings > 2) {
+    outage = "The panel does not answer. Waiting…";
+    render();
+  }
+  if (socket && unansweredPings > 15) {
+    const {onclose} = socket;
+    socket.onclose = socket.onmessage = null;
+    socket.close();
+    onclose();
+  }
+}, 4000);
 
 function takeNews(update) {
   const isFirstRefusal = !("refusal" in news);
@@ -109,7 +127,7 @@ function turn() {
 // True if the size has changed.
 function paint() {
   if (!panel.dataset.pictures) {
-    return false;
+    return resize(panel, news.eved?.width ?? panel.width, news.eved?.height ?? panel.height);
   }
   const matrix = turn();
   const isNew = matrix.a ? resize(panel, received.width, received.height) : resize(panel, received.height, received.width);
@@ -140,7 +158,7 @@ function render() {
     paint();
   }
   say(element("status"), [
-    chip?.name ?? eved?.chip, eved?.panel, panel.dataset.pictures && `${panel.width} × ${panel.height}`,
+    chip?.name ?? eved?.chip, eved?.panel, (panel.dataset.pictures || hasDaemon) && `${panel.width} × ${panel.height}`,
     eved?.rotation && `turned ${eved.rotation}°`,
     chip && `${chip.power}, backlight duty ${Math.round(100 * chip.backlight)} %`].filter(Boolean).join(" · "));
   say(element("problem"), eved?.problem ?? "");
@@ -306,7 +324,9 @@ function sendText(text) {
 }
 
 document.onkeydown = event => {
-  const isForPanel = event.target === keys || event.target === document.body && event.key !== "Tab";
+  // Until the screen is clicked, the browser keeps its own keys.
+  const isBrowsers = event.ctrlKey || event.altKey || /^(Tab|F\d+)$/.test(event.key);
+  const isForPanel = event.target === keys || event.target === document.body && !isBrowsers;
   // Windows reports AltGr as Control with Alt, and a Mac types characters with Option.
   const typesWithAlt = event.getModifierState("AltGraph") || navigator.platform.startsWith("Mac");
   const hasModifier = event.altKey ? !typesWithAlt : event.ctrlKey;

@@ -109,8 +109,7 @@ public:
     void start()
     {
         if (hub_.strangers.size() == most_strangers) {
-            Error ignored;
-            static_cast<void>(hub_.strangers.front()->stream_.next_layer().close(ignored));
+            hub_.strangers.front()->hang_up();
             hub_.strangers.pop_front();
         }
         hub_.strangers.push_back(this);
@@ -147,6 +146,9 @@ public:
     }
 
 private:
+    // What waits on the socket then fails, and lets go of this session.
+    void hang_up() { shutdown(stream_.next_layer().native_handle(), SHUT_RDWR); }
+
     // Any site that a browser here has open can reach loopback, by its address or through a name of its own.
     bool is_from_own_page() const
     {
@@ -223,6 +225,10 @@ private:
     void take(const std::string& message)
     {
         is_ready_ |= message == "next";
+        // A script cannot see the WebSocket's own pings, so it asks to be told something again.
+        if (message == "ping") {
+            told_.erase("site");
+        }
         const std::optional<Input> input = hub_.options.is_view_only ? std::nullopt : parse_input(message);
         if (!input) {
             return;
@@ -240,8 +246,7 @@ private:
         for (const int finger : fingers_) {
             hub_.hooks.take_input(Finger{.number = finger, .is_cancelled = true});
         }
-        Error ignored;
-        static_cast<void>(stream_.next_layer().close(ignored));
+        hang_up();
         hub_.viewers.remove(this);
         hub_.count_demand();
     }

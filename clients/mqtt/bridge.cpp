@@ -123,7 +123,7 @@ private:
         next_check_ = state.layers_to_check.empty() ? no_deadline : Clock::now() + check_interval;
         Errands::Words words{"check"};
         for (const std::string& name : state.layers_to_check) {
-            words.push_back("--layer=" + name);
+            words.insert(words.end(), {"--layer", name});
         }
         checks_.add(words);
     }

@@ -13,7 +13,7 @@ constexpr std::size_t most_waiting = 16;
 
 std::string all_of(const Fd& file)
 {
-    std::string text(std::max<off_t>(lseek(file.get(), 0, SEEK_END), 0), '\0');
+    std::string text(static_cast<std::size_t>(std::max<off_t>(lseek(file.get(), 0, SEEK_END), 0)), '\0');
     text.resize(std::max<ssize_t>(pread(file.get(), text.data(), text.size(), 0), 0));
     return text;
 }
@@ -57,6 +57,8 @@ Errands::Run::Run(const Words& words, Time end)
             [this] {
                 dup2(output.get(), STDOUT_FILENO);
                 dup2(errors.get(), STDERR_FILENO);
+                // libmosquitto leaves its socket open across exec, where a long notice would hold the connection.
+                close_range(STDERR_FILENO + 1, ~0U, CLOSE_RANGE_CLOEXEC);
             }),
       deadline(end)
 {

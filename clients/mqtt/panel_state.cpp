@@ -10,9 +10,9 @@ const PanelState& PanelWatch::look()
 {
     try {
         read((connection_ ? *connection_ : connection_.emplace("eved-mqtt")).status());
-    } catch (const eved::Error&) {
+    } catch (const eved::Error& error) {
         connection_.reset();
-        state_ = {.model = state_.model, .last_touch = state_.last_touch};
+        state_ = {.model = state_.model, .symptoms = error.what(), .last_touch = state_.last_touch};
     }
     return state_;
 }

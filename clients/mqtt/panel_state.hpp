@@ -30,7 +30,7 @@ public:
     const PanelState& look();
 
 private:
-    void read(const std::string& status);
+    void read(const std::string& json);
 
     std::vector<std::string> needed_layers_;
     std::optional<eved::Layer> connection_;

@@ -14,6 +14,7 @@ from PIL import Image
 
 from support import wire
 from support.kiosk import Kiosk, needs_chromium, page
+from support.live_page import sockets_of
 from support.mqtt import EVED_MQTT, Bridge, Broker, Home, free_port
 from support.paths import native_only
 from support.rig import BLUE, GREEN, RED, assert_same_picture
@@ -82,13 +83,14 @@ def test_bad_commands_are_refused_and_change_nothing(rig, home, bridge):
 @pytest.mark.parametrize("payload, text", [
     ("--help $(id) <b>'ü\"", "--help $(id) <b>'ü\""), ("status", "status"), (b"caf\xe9\x1b[2J\r\n", "café")])
 def test_a_notice_stays_text_and_wakes_the_panel(rig, home, bridge, payload, text):
-    bridge("--notice-seconds=600")
+    started = bridge("--notice-seconds=600")
     rig.set_power("blank")
     home.command("Notice", payload)
     notice, = wait_until(lambda: [layer for layer in rig.status()["layers"] if layer["visibility"] == "visible"],
                          "the notice")
     assert Path(f"/proc/{notice['pid']}/cmdline").read_text().endswith(f"\0--\0{text}\0")
     wait_until(lambda: rig.pixels().max() > 200, "its letters")
+    assert len(sockets_of(notice["pid"]) & sockets_of(started.process.pid)) == 0
 
 
 def test_the_problem_has_its_cause_and_the_last_touch_its_time(rig, home, bridge):

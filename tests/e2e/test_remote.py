@@ -8,7 +8,7 @@ from urllib.parse import urlparse
 import numpy
 import pytest
 
-from support.live_page import UPGRADE, Viewer, start_remote, status_of
+from support.live_page import UPGRADE, Viewer, sockets_of, start_remote, status_of
 from support.pixels import Canvas
 from support.rig import BLUE, GREEN, RED, picture
 from support.scenes import noise
@@ -20,10 +20,6 @@ SIZE = 800, 480
 
 def filled(color, *boxes, size=SIZE):
     return picture(size, (0, 0, *size, color), *boxes)
-
-
-def sockets_of(process):
-    return sum("socket" in str(fd.resolve()) for fd in Path(f"/proc/{process.pid}/fd").iterdir())
 
 
 def test_only_the_token_from_its_own_page_on_loopback_opens_it(rig):
@@ -58,14 +54,14 @@ def test_only_what_changes_is_sent_and_nothing_is_done_for_nobody(rig):
     remote, url = start_remote(rig)
     client = rig.client()
     client.show(client.frame().fill(BLUE))
-    unwatched = sockets_of(remote)
+    unwatched = sockets_of(remote.pid)
     with Viewer(url) as viewer:
         viewer.sees(filled(BLUE))
         client.show(client.frame().fill(BLUE).box(100, 50, 10, 10, RED).box(700, 400, 10, 10, GREEN))
         viewer.apply(viewer.take_update())
         assert numpy.array_equal(viewer.picture, filled(BLUE, (100, 50, 10, 10, RED), (700, 400, 10, 10, GREEN)))
         assert sum(across * down for _, _, across, down in viewer.patches) <= 2000
-    wait_until(lambda: sockets_of(remote) == unwatched, "it to let go of eved")
+    wait_until(lambda: sockets_of(remote.pid) == unwatched, "it to let go of eved")
 
     def wake_ups():
         return [line for task in Path(f"/proc/{remote.pid}/task").iterdir()
@@ -134,6 +130,11 @@ def test_it_follows_the_panel_through_sleep_a_turn_and_a_restart(rig):
     rig.set_power("sleep")
     with Viewer(start_remote(rig)[1]) as viewer:
         viewer.hears("eved", '"power": "sleep"')
+        viewer.hears("screen", "turn it on first")
+        del viewer.news["site"]
+        viewer.send("ping")
+        viewer.hears("site", "title")
+        assert "evectl remote" not in rig.log()
         viewer.send("power on")
         viewer.hears("eved", '"power": "on"')
         assert rig.evectl("rotation", 90).returncode == 0

@@ -4,10 +4,12 @@ import contextlib
 import http.client
 import io
 import json
+import os
 import shutil
 import socket
 import struct
 import zlib
+from pathlib import Path
 from urllib.parse import urlparse
 
 import numpy
@@ -25,6 +27,16 @@ def start_remote(rig, *options):
     """Gives the process and the page's address."""
     process = rig.spawn(EVECTL, "--session", "remote", *options)
     return process, process.stdout.readline().strip()
+
+
+def sockets_of(pid):
+    """Beyond the standard three, which the test's own may be."""
+    sockets = set()
+    for descriptor in Path(f"/proc/{pid}/fd").iterdir():
+        with contextlib.suppress(FileNotFoundError):
+            if int(descriptor.name) > 2 and (target := os.readlink(descriptor)).startswith("socket:"):
+                sockets.add(target)
+    return sockets
 
 
 def status_of(url, target, headers):
