@@ -78,8 +78,10 @@ inline constexpr std::size_t most_windows = 4;
 // Of pages that may come back.
 inline constexpr std::size_t most_earlier_grids = 3;
 
-// The share of the free RAM_G that new pieces can count on, since that is in scraps.
+// The share of the free RAM_G that new pieces can count on, since they do not fill its gaps to the end.
 inline constexpr float usable_share = 0.85F;
+// The same for the gaps that are too short for a whole cell. They take the strips that a scroll brings.
+inline constexpr float usable_scrap_share = 0.2F;
 
 // RAM_G, as the divisor of its size.
 

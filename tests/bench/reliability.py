@@ -16,8 +16,8 @@ from support.wire import Refused
 
 
 @contextlib.contextmanager
-def paced(board):
-    with tempfile.TemporaryDirectory(prefix="eved-") as directory, Rig(Path(directory), board, ["--pace"]) as rig:
+def paced(board, *options):
+    with tempfile.TemporaryDirectory(prefix="eved-") as directory, Rig(Path(directory), board, ["--pace", *options]) as rig:
         rig.start({"bus.speed_hz": "30MHz"})
         yield rig
 
@@ -85,6 +85,34 @@ def recovery(board):
             print(f"{board}, {upset}: picture back after {max(times):.2f} s at worst")
 
 
+def mending(board):
+    with paced(board, "--speeds", "slow") as rig:
+        page, bitmap = rig.client(rect=(0, 0, 200, 200)), rig.client(rect=(200, 0, 600, 480))
+        draw_everything(page)
+        bitmap.show(bitmap_frame(bitmap, 0, 2000, 480).CMD_MEMWRITE(0, noise(960000, 1)))
+        time.sleep(5)
+        before = rig.sim.counters()["bytes"], page.status()["bench"]["bus_wake_ups"]
+        time.sleep(16)
+        print(f"{board}, idle with 960 KB in use: {(rig.sim.counters()['bytes'] - before[0]) / 16:.0f} bytes and "
+              f"{(page.status()['bench']['bus_wake_ups'] - before[1]) / 16:.2f} wake-ups of the bus thread a second")
+
+        def state():
+            return rig.sim.frame(), rig.sim.memory(0, 900000), rig.sim.register("PWM_DUTY"), rig.sim.register("HSIZE")
+        expected, times = state(), []
+        for seed in range(5):
+            start = time.monotonic()
+            for n in range(20):
+                rig.sim.inject("flip_memory", address=1000, size=890000, seed=100 * seed + n)
+                rig.sim.inject("flip_list", seed=100 * seed + n)
+            for name in "PWM_DUTY", "HSIZE":
+                rig.sim.inject("flip_register", name=name, bit=2)
+            while state() != expected:
+                time.sleep(0.05)
+            times.append(time.monotonic() - start)
+            time.sleep(0.7 * seed)
+        print(f"{board}, 42 flipped bits: all right after {max(times):.1f} s at worst")
+
+
 def cost():
     with paced(BT817) as rig:
         client = rig.client()
@@ -106,3 +134,4 @@ cost()
 for each in (FT813, BT817):
     fairness(each)
     recovery(each)
+    mending(each)
