@@ -60,6 +60,7 @@ void ChipPort::ask_sums(std::span<const Span> spans)
     std::ranges::copy(roll_call(*chip_.info().model), std::back_inserter(words));
     coprocessor.ask_later(words, checked_ring_bytes);
     coprocessor.ring().take_unchecked(0);
+    counters_.check_bytes += 2 * contents_of(words).size();
 }
 
 Port::Sums ChipPort::take_sums()

@@ -8,7 +8,7 @@ namespace eve {
 
 class ChipPort : public Port {
 public:
-    explicit ChipPort(Chip& chip) : chip_(chip) {}
+    ChipPort(Chip& chip, BusCounters& counters) : chip_(chip), counters_(counters) {}
 
     std::size_t write_limit() const override { return chip_.link().piece_bytes(); }
     void write(std::uint32_t address, ByteView bytes) override;
@@ -27,6 +27,7 @@ private:
     void require_in_step();
 
     Chip& chip_;
+    BusCounters& counters_;
     std::vector<std::uint32_t> ring_sums_; // that the first answers should be
     std::vector<std::uint32_t> read_sums_; // worked out on the host, for a chip that cannot
 };

@@ -164,8 +164,10 @@ bool Driver::look_for_errors(bool is_between_frames)
 {
     const Time now = Clock::now();
     if (is_between_frames && sender_->is_renewal_due(now)) {
+        const std::uint64_t bytes_before = context_.counters.bytes;
         chip_.interrupt_at_swaps(false);
         sender_->renew_list(now);
+        context_.counters.check_bytes += context_.counters.bytes - bytes_before;
     }
     // Just after a swap, the next frame is about to come.
     const bool is_still = now - last_swap_ > 2 * chip_.info().frame_period;

@@ -39,7 +39,7 @@ private:
     BusContext& context_;
     bool pauses_poll_ = false; // not while the chip boots, stops or changes its power state
     Chip chip_;
-    ChipPort port_{chip_};
+    ChipPort port_{chip_, context_.counters};
     std::optional<Sender> sender_;
     Peripherals peripherals_;
     Poller poller_;

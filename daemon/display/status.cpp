@@ -25,6 +25,7 @@ Json describe_for_bench(const Config& config, const BusThread& bus, const std::o
         {"measured_bus_hz", bus.counters().measured_hz.load()},
         {"has_interrupt", !config.chip.wiring.interrupt.empty()},
         {"bus_wake_ups", bus.wake_ups()},
+        {"check_bytes", bus.counters().check_bytes.load()},
         {"first_byte_ns", stamps.first_byte.load().time_since_epoch() / 1ns},
         {"touch_interrupt_ns", stamps.touch_interrupt.load().time_since_epoch() / 1ns},
     };

@@ -127,17 +127,17 @@ std::uint32_t RamCache::gap_end(std::size_t before_block) const
 
 // Slides a window along, which with the gaps at its ends is wide enough. A block with no cost may not be in it.
 template <typename Cost>
-std::optional<RamCache::Stretch> RamCache::cheapest_stretch(std::uint32_t size, Cost cost_of) const
+std::optional<RamCache::Stretch> RamCache::cheapest_stretch(std::uint32_t size, End end, Cost cost_of) const
 {
     std::optional<Stretch> best;
     for (Stretch window{0, 0, 0}; window.first <= blocks_.size();) {
         const bool fits = gap_end(window.end) - gap_start(window.first) >= size;
-        if (fits && (!best || window.cost < best->cost)) {
+        if (fits && (!best || window.cost < best->cost || (end == End::high && window.cost == best->cost))) {
             best = window;
         }
         if (fits && window.first < window.end) {
             window.cost -= *cost_of(blocks_[window.first++]);
-        } else if (fits || window.end == blocks_.size()) {
+        } else if ((fits && end == End::low) || window.end == blocks_.size()) {
             break;
         } else if (const std::optional<std::uint64_t> cost = cost_of(blocks_[window.end++])) {
             window.cost += *cost;
@@ -173,7 +173,7 @@ std::vector<BlockRef> RamCache::allocate_run(LayerId owner, std::span<const std:
         const auto age = static_cast<std::uint32_t>(std::min<std::uint64_t>(now_ - block->last_used, 4095));
         return std::uint64_t{block->size} * (4096 / (age + 1));
     };
-    const std::optional<Stretch> stretch = cheapest_stretch(total, loss);
+    const std::optional<Stretch> stretch = cheapest_stretch(total, end, loss);
     if (!stretch) {
         return {};
     }
@@ -251,9 +251,10 @@ std::vector<RamCache::Move> RamCache::clear_way(std::uint32_t size)
     evict_all_idle();
     // Large blocks are the hardest to place elsewhere.
     const auto trouble = [](const BlockRef& block) {
-        return std::optional(std::uint64_t{block->size} * std::bit_width(block->size));
+        return block->owner == no_layer ? std::nullopt
+                                        : std::optional(std::uint64_t{block->size} * std::bit_width(block->size));
     };
-    const std::optional<Stretch> way = cheapest_stretch(size, trouble);
+    const std::optional<Stretch> way = cheapest_stretch(size, End::low, trouble);
     if (!way) {
         return {};
     }
@@ -267,7 +268,7 @@ std::vector<RamCache::Move> RamCache::clear_way(std::uint32_t size)
             return {};
         }
         const Block& block = *movers[moves.size()];
-        moves.push_back({std::make_shared<Block>(Block{block.address, block.size, 0, 0}), *address});
+        moves.push_back({std::make_shared<Block>(Block{block.address, block.size, no_layer, 0}), *address});
     }
     for (std::size_t index = 0; index < moves.size(); ++index) {
         movers[index]->address = moves[index].to;
@@ -283,8 +284,9 @@ std::vector<RamCache::Move> RamCache::close_gaps()
     std::vector<Move> moves;
     for (std::size_t index = 0; index < blocks_.size(); ++index) {
         Block& block = *blocks_[index];
-        if (const std::uint32_t to = gap_start(index); block.address != to) {
-            moves.push_back({std::make_shared<Block>(Block{std::exchange(block.address, to), block.size, 0, 0}), to});
+        if (const std::uint32_t to = gap_start(index); block.address != to && block.owner != no_layer) {
+            moves.push_back(
+                {std::make_shared<Block>(Block{std::exchange(block.address, to), block.size, no_layer, 0}), to});
         }
     }
     return moves;

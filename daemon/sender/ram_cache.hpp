@@ -33,6 +33,9 @@ struct BlockCheck {
     bool is_approximate = false; // it may have decoded pixels outside the strips, so a difference need be no error
 };
 
+// Owns loans and vacated places. Those never move, since sound or the screen reads them where they are.
+inline constexpr LayerId no_layer = 0;
+
 struct Block {
     std::uint32_t address;
     std::uint32_t size;
@@ -81,7 +84,7 @@ public:
     void note_written(const BlockRef& block, const MemoryRange& range);
     void forget_content(Block& block);
 
-    enum class End { low, high }; // of the stretch that is found
+    enum class End { low, high }; // of the stretch that is found, and of RAM_G where stretches are equally good
     // Evicts what nobody holds, the least recently used first. Null if that does not make room.
     BlockRef allocate(LayerId owner, std::uint32_t size, End end = End::low);
     // The same for blocks that follow each other, which one command can fill. Empty if there is no room.
@@ -112,7 +115,7 @@ private:
     };
 
     template <typename Cost>
-    std::optional<Stretch> cheapest_stretch(std::uint32_t size, Cost cost_of) const;
+    std::optional<Stretch> cheapest_stretch(std::uint32_t size, End end, Cost cost_of) const;
     Gaps gaps(std::uint32_t first, std::uint32_t end) const;
     std::uint32_t gap_start(std::size_t before_block) const;
     std::uint32_t gap_end(std::size_t before_block) const;

@@ -9,6 +9,7 @@ namespace {
 constexpr int last_shortage_to_wait = 2;
 constexpr int last_shortage_to_compact = 10;
 constexpr int last_shortage_to_sketch_itself = 11;
+constexpr int last_shortage_to_keep_loan = 13;
 
 // Lets go of the listed frame's memory, and lists its sketch instead.
 void list_sketch(Slot& slot)
@@ -198,7 +199,8 @@ void Stager::make_room(Slot& slot)
             return;
         }
     }
-    wants_loans_back_ = lent_bytes() > 0;
+    wants_loans_back_ =
+        lent_bytes() > (is_last_room_lent_ && slot.shortages <= last_shortage_to_keep_loan ? spare_bytes() : 0);
     if (wants_loans_back_ || give_up_old_frames()) {
         return;
     }
@@ -251,17 +253,29 @@ void Stager::move_blocks(const std::vector<RamCache::Move>& moves)
     }
 }
 
-BlockRef Stager::lend(std::uint32_t least, std::uint32_t most)
+std::uint32_t Stager::spare_bytes() const
 {
-    std::uint32_t spare = is_short() ? 0 : cache_.capacity();
+    std::uint32_t spare = cache_.capacity();
     for (const Slot& slot : slots_) {
         spare -= std::min(spare, slot.wanted.frame ? slot.wanted.frame->ram_bytes : 0);
     }
+    return spare;
+}
+
+// A borrower waits for a shortage to end, unless the layers will leave so little that their pieces would cut it up.
+BlockRef Stager::lend(std::uint32_t least, std::uint32_t most)
+{
     wants_loans_back_ &= lent_bytes() > 0;
+    const std::uint32_t spare = spare_bytes();
+    const auto is_desperate = [](const Slot& slot) { return slot.shortages > last_shortage_to_keep_loan; };
+    if (is_short() && (spare >= most || std::ranges::any_of(slots_, is_desperate))) {
+        return nullptr;
+    }
     std::erase_if(loans_, [](const auto& loan) { return loan.use_count() <= 1; });
     for (std::uint32_t size = std::min(most, spare); size >= least; size /= 2) {
         // Out of the way of a picture, which may need this place later and fills from the low end.
-        if (BlockRef block = cache_.allocate(0, size, RamCache::End::high)) {
+        if (BlockRef block = cache_.allocate(no_layer, size, RamCache::End::high)) {
+            is_last_room_lent_ = spare < most;
             loans_.push_back(block);
             return block;
         }

@@ -40,6 +40,7 @@ private:
     void advance(Slot& slot);
     bool place(Slot& slot);
     bool is_room_coming(const Slot& slot) const;
+    std::uint32_t spare_bytes() const;
     void make_room(Slot& slot);
     bool give_up_old_frames();
     void move_blocks(const std::vector<RamCache::Move>& moves);
@@ -54,6 +55,7 @@ private:
     bool is_swap_pending_ = false;
     bool is_repacking_ = false; // no list reads RAM_G after the next swap, so all of it can be moved
     bool wants_loans_back_ = false;
+    bool is_last_room_lent_ = false;
     std::vector<std::weak_ptr<Block>> loans_;
     std::vector<BlockRef> vacated_; // old places of moved blocks, which the screen reads until the next list
     std::vector<LayerId> gone_;     // whose blocks have yet to be evicted

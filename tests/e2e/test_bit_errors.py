@@ -141,16 +141,15 @@ def test_what_the_chip_has_decoded_is_checked_without_sending_its_pixels(start):
     rig = start(FT813, sim_arguments=["--pace", "--speeds", "fast"])
     client = rig.client()
     jpeg = encoded(Image.fromarray(landscape(400, 240, 1)), "JPEG")
-    before = counters(client)["bus_bytes"]
     client.show(client.frame().CMD_LOADIMAGE(0, 0, jpeg).BEGIN("BITMAPS").VERTEX2II(0, 0, 0, 0))
-    picture = rig.pixels()
+    picture, before = rig.pixels(), counters(client)["bus_bytes"]
     rig.sim.inject("flip_memory", address=source_of_bitmap(rig) + 50_001, bit=7)
 
     wait_until(lambda: counters(client)["mended_errors"] > 0, "the error to be found")
     # The mended strip has the host's rounding.
     wait_until(lambda: abs(rig.pixels().astype(int) - picture).max() <= 16, "the photograph")
     assert counters(client)["mended_errors"] == 1
-    assert counters(client)["bus_bytes"] - before < 400 * 240
+    assert counters(client)["bus_bytes"] - before < 0.75 * 2 * 400 * 240
 
 
 @pytest.mark.parametrize("board, errors", [

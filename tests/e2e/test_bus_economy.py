@@ -13,9 +13,13 @@ from support.waiting import wait_until
 
 @contextmanager
 def costing(rig, most, least=0):
-    before = rig.sim.counters()["bytes"]
+    """The checks for bit errors come when they will, and are not counted."""
+    def spent():
+        status = rig.status()
+        return status["counters"]["bus_bytes"] - status["bench"]["check_bytes"]
+    before = spent()
     yield
-    assert least <= rig.sim.counters()["bytes"] - before <= most
+    assert least <= spent() - before <= most
 
 
 @pytest.fixture

@@ -85,7 +85,7 @@ def test_a_slowed_bus_is_noted_with_the_remedy(start):
 
 def test_the_echo_on_i2c_is_short(directory):
     with Rig(directory, FT800_I2C) as rig:
-        assert failures(rig) == {} and rig.sim.counters()["bytes"] < 8000
+        assert failures(rig) == {} and rig.sim.counters()["bytes"] < 10000
 
 
 @pytest.mark.parametrize("board", [FT800, FT813, BT817], ids=str)

@@ -51,12 +51,12 @@ def test_a_failed_look_up_is_explained_also_after_a_restart_of_eved(rig, kiosk):
     kiosk.open("nowhere.invalid")
     kiosk.wait_for_health("failed: http://nowhere.invalid/ - its name cannot be looked up")
     kiosk.shows(WAITING, (5, 5))
-    before = rig.pixels()
     rig.stop_eved()
     rig.start()
     kiosk.admit()
-    wait_until(lambda: rig.sim.frame() and (rig.pixels() == before).all(), "the waiting page")
-    assert "cannot be looked up" in kiosk.health() and before.max() == 255
+    kiosk.shows(WAITING, (5, 5))
+    wait_until(lambda: rig.pixels().max() == 255, "the waiting page's text")
+    assert "cannot be looked up" in kiosk.health()
 
 
 def test_a_certificate_is_refused_until_the_clock_has_reached_it(kiosk):

@@ -118,6 +118,17 @@ TEST(RamCache, ClosingGapsKeepsHeldPiecesAndLeavesOneStretch)
     EXPECT_EQ(full.cache.allocate(1, 2048)->address, 3072);
 }
 
+TEST(RamCache, ALoanComesFromTheTopAndNeverMoves)
+{
+    Full full(".H.H.");
+    full.cache.evict_all_idle();
+    const BlockRef loan = full.cache.allocate(no_layer, 512, RamCache::End::high);
+    EXPECT_EQ(loan->address, 4608);
+    full.cache.clear_way(2048);
+    full.cache.close_gaps();
+    EXPECT_EQ(loan->address, 4608);
+}
+
 TEST(RamCache, ARangeIsFoundByItsBytesOrByItsName)
 {
     RamCache cache(1024);
