@@ -58,7 +58,7 @@ def test_its_methods_reach_every_function_of_the_c_api(rig, monkeypatch):
              "set_health": (0,), "create_pixels": (8, 8), "wait_shown": (0,), "next_event": (0,), "calibrate": (0.001,),
              "play_effect": ("click",), "play_samples": (ulaw, 8000, bytes(8)), "start_stream": (ulaw, 8000),
              "write_stream": (bytes(8),), "set_gpio": (0, 0), "gpio": (0,), "read_flash": (0, 4),
-             "write_flash": (4096, bytes(4)), "erase_flash": (4096, 4096),
+             "write_flash": (4096, bytes(4)), "erase_flash": (4096, 4096), "set_wants_keys": (True,),
              **dict.fromkeys(["results", "commit", "fileno", "screenshot", "status", "stop_effect", "end_stream",
                               "stop_samples", "flash_info"], ())}
     with eved.Layer("test", rig.socket) as layer:
@@ -75,7 +75,7 @@ def test_its_constants_and_structures_are_the_c_apis(directory):
                 "eved_input_mode": ("InputMode", "EVED_INPUT_"), "eved_visibility": ("Visibility", "EVED_VISIBILITY_"),
                 "eved_pixel_format": ("PixelFormat", "EVED_PIXELS_"), "eved_ending": ("Ending", "EVED_ENDING_"),
                 "eved_sample_format": ("SampleFormat", "EVED_SAMPLES_"), "eved_gpio_mode": ("GpioMode", "EVED_GPIO_"),
-                "eved_health": ("Health", "EVED_HEALTH_")}
+                "eved_health": ("Health", "EVED_HEALTH_"), "eved_modifier": ("Modifier", "EVED_MODIFIER_")}
     for name, body in re.findall(r"typedef enum (\w+) \{(.*?)\}", HEADER, re.DOTALL):
         python_name, prefix = prefixes[name]
         values = {key: int(value, 0) for key, value in re.findall(r"(\w+) = (\w+)", body) if key != "EVED_OK"}
@@ -84,7 +84,7 @@ def test_its_constants_and_structures_are_the_c_apis(directory):
     checks = []
     for name, body in re.findall(r"typedef struct (\w+) \{(.*?)\}", HEADER, re.DOTALL):
         structure = getattr(eved._library, "C" + name.removeprefix("eved_").title().replace("_", ""))
-        assert [field for field, _ in structure._fields_] == re.findall(r"(\w+);", body)
+        assert [field for field, _ in structure._fields_] == re.findall(r"(\w+)(?:\[\d+\])?;", body)
         checks += [f"sizeof({name}) == {ctypes.sizeof(structure)}"]
         checks += [f"offsetof({name}, {key}) == {getattr(structure, key).offset}" for key, _ in structure._fields_]
     (directory / "check.c").write_text('#include "eved.h"\n' + "".join(f'_Static_assert({c}, "");\n' for c in checks))
