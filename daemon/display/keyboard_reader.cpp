@@ -7,6 +7,7 @@
 #include <poll.h>
 #include <sys/eventfd.h>
 #include <sys/inotify.h>
+#include <sys/resource.h>
 
 namespace eve {
 namespace {
@@ -15,6 +16,7 @@ namespace {
 constexpr Duration udev_time = 2s;
 constexpr Duration quick_search_period = 50ms;
 constexpr Duration search_period = 2s;
+constexpr int reader_niceness = -15;
 
 } // namespace
 
@@ -42,6 +44,8 @@ void KeyboardReader::post(News news)
 
 void KeyboardReader::run()
 {
+    // So that a busy browser does not keep it waiting. The unit's LimitNICE allows this; elsewhere it may fail.
+    setpriority(PRIO_PROCESS, gettid(), reader_niceness);
     const Fd changes(inotify_init1(IN_CLOEXEC | IN_NONBLOCK));
     Time settled_at;
     Time search_at;
@@ -52,10 +56,10 @@ void KeyboardReader::run()
             settled_at = now + udev_time;
             search_at = now;
         }
-        const auto was_typed_on = std::ranges::any_of(std::span(fds).subspan(2), &pollfd::revents);
         std::erase_if(open_, [&](const auto& each) { return !read(each.second); });
         // A search reads many files, so it waits for the end of a scan.
-        if (now >= search_at && !was_typed_on) {
+        search_at = std::max(search_at, last_press_ + quick_search_period * (now < settled_at ? 1 : 20));
+        if (now >= search_at) {
             inotify_add_watch(changes.get(), "/dev/input", IN_CREATE | IN_ATTRIB);
             open_new_devices(now >= settled_at);
             search_at = now + (now < settled_at ? quick_search_period : search_period);
@@ -64,7 +68,7 @@ void KeyboardReader::run()
         for (const auto& [path, open] : open_) {
             fds.push_back({open.device->fd.get(), POLLIN, 0});
         }
-        poll(fds.data(), fds.size(), static_cast<int>(std::max<Duration>(search_at - now, 15ms) / 1ms));
+        poll(fds.data(), fds.size(), static_cast<int>((search_at - now) / 1ms) + 1);
     }
 }
 
@@ -114,6 +118,7 @@ bool KeyboardReader::read(const Open& open)
         news.has_gone = result < 0 && result != -EAGAIN;
         if (event.type == EV_KEY && (event.code < BTN_MISC || event.code >= KEY_OK)) {
             news.keys.push_back(event);
+            last_press_ = event.value == 1 ? Clock::now() : last_press_;
         } else if (catching_up && event.type == EV_SYN && event.code == SYN_DROPPED &&
                    complained_of_.insert(open.device->name).second) {
             log::warning("keys from \"{}\" were lost, as the host was too busy; set it to type more slowly",

@@ -47,8 +47,9 @@ private:
     std::string setting_;
     std::shared_ptr<std::function<void(const News&)>> report_;
     Fd stop_;
-    // The thread's own, by path:
-    std::map<std::string, Open> open_;
+    // The thread's own:
+    Time last_press_;
+    std::map<std::string, Open> open_; // by path
     std::set<std::string> complained_of_;
     std::thread thread_;
 };

@@ -1,5 +1,6 @@
 """Keyboards and scanners that the kernel's uinput makes."""
 import os
+import struct
 import time
 from contextlib import contextmanager
 
@@ -77,12 +78,19 @@ def test_a_scan_of_1000_keys_a_second_wakes_the_panel_and_arrives_whole(director
         scanner = plug(rig, "Scanner")
         wait_for_keyboards(client, "Scanner")
         rig.set_power("sleep")
-        code, start = "".join(map(str, range(700))), time.monotonic()
-        for digit in code:
-            due = time.monotonic() + 0.001
-            send(scanner, ecodes.ecodes[f"KEY_{digit}"])
-            while time.monotonic() < due:
-                os.sched_yield()
+        code = "".join(map(str, range(700)))
+        # Made beforehand, and written five keys at a time, or an emulated Python could not keep the pace.
+        strokes = [b"".join(struct.pack("llHHi", 0, 0, *event) for value in (1, 0) for event in [
+            (ecodes.EV_MSC, ecodes.MSC_SCAN, key), (ecodes.EV_KEY, key, value), (ecodes.EV_SYN, 0, 0)])
+            for key in (ecodes.ecodes[f"KEY_{digit}"] for digit in code)]
+        # A scanner does not wait for the processor.
+        os.nice(-10)
+        start = time.monotonic()
+        for first in range(0, len(strokes), 5):
+            due = time.monotonic() + 0.004
+            os.write(scanner.fd, b"".join(strokes[first:first + 5]))
+            time.sleep(max(due - time.monotonic(), 0))
+        os.nice(10)
         with capsys.disabled():
             print(f"\nThe scanner typed {len(code) / (time.monotonic() - start):.0f} keys a second")
         send(scanner, ecodes.KEY_ENTER)
