@@ -190,7 +190,8 @@ function renderControls({brightness, effective_brightness: inForce, dimmed_by: c
     element("brightness").value = brightness;
   }
   const isHeld = inForce !== brightness && power === "on";
-  say(element("level"), `${brightness} %` + (isHeld ? `, held at ${inForce} %${because(cause)}` : ""));
+  say(element("level"), `${brightness} %`);
+  say(element("held"), isHeld ? `Held at ${inForce} %${because(cause)}` : "");
   for (const button of element("power").children) {
     button.setAttribute("aria-pressed", button.value === power);
   }

@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy
 from PIL import Image
 
-from bench.meters import processor_seconds
+from bench.meters import processor_seconds, settle
 from support.live_page import Viewer, start_remote
 from support.pixels import Canvas
 from support.rig import BT817, Rig, paced
 
 PHOTO = "/usr/share/backgrounds/mate/nature/Garden.jpg"
 SECONDS = 3
-ROUNDS = 3
+ROUNDS = 4
 
 
 def still(client):
@@ -55,9 +55,8 @@ def watching(url, totals):
 
 def measure(rig, remote, url, scene):
     """Rounds with and without a viewer take turns, so that a busy moment of the machine falls on both."""
-    client, totals, steps = rig.client(), multiprocessing.Array("q", 2), itertools.count()
+    client, totals = rig.client(), multiprocessing.Array("q", 2)
     draw = scene(client)
-    draw(0)
 
     def meters():
         return numpy.array([time.monotonic(), rig.sim.state()["swaps"], *totals, processor_seconds(remote.pid),
@@ -65,8 +64,10 @@ def measure(rig, remote, url, scene):
 
     sums = numpy.zeros((2, 7))
     for is_watched in [0, 1] * ROUNDS:
-        with watching(url, totals) if is_watched else contextlib.nullcontext(time.sleep(0.3)):
-            before = meters()
+        with watching(url, totals) if is_watched else contextlib.nullcontext():
+            draw(0)
+            settle(rig)
+            before, steps = meters(), itertools.count(1)
             while time.monotonic() < before[0] + SECONDS:
                 draw(next(steps))
             sums[is_watched] += meters() - before

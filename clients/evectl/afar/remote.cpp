@@ -69,7 +69,7 @@ private:
 void serve_remote_view(const RemoteOptions& options, const DbusTarget& dbus)
 {
     require_administrator();
-    setpriority(PRIO_PROCESS, 0, std::max(getpriority(PRIO_PROCESS, 0), niceness));
+    setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + niceness);
     eve::page::Server server(
         {.port = options.port, .title = host_name(), .is_remote = true, .is_view_only = options.is_view_only});
     eve::page::DaemonLink link(server, {dbus.display.bus_name(), dbus.session_bus});
