@@ -9,6 +9,8 @@ namespace {
 // About one piece of an upload.
 constexpr Duration poll_lookahead = 1500us;
 constexpr int max_faults_in_a_row = 2;
+// A shorter pause between frames is likely to end soon, and checks would then be in the way.
+constexpr Duration still_time = 600ms;
 // For so long after a bit error, a fault is put down to the next one.
 constexpr Duration noise_memory = 2s;
 
@@ -163,14 +165,13 @@ bool Driver::work()
 bool Driver::look_for_errors(bool is_between_frames)
 {
     const Time now = Clock::now();
-    if (is_between_frames && sender_->is_renewal_due(now)) {
+    const bool is_still = now - last_swap_ > still_time;
+    if (is_between_frames && is_still && sender_->is_renewal_due(now)) {
         const std::uint64_t bytes_before = context_.counters.bytes;
         chip_.interrupt_at_swaps(false);
         sender_->renew_list(now);
         context_.counters.check_bytes += context_.counters.bytes - bytes_before;
     }
-    // Just after a swap, the next frame is about to come.
-    const bool is_still = now - last_swap_ > 2 * chip_.info().frame_period;
     return sender_->check_memory(now, is_between_frames && (sender_->is_swap_pending() || is_still));
 }
 

@@ -24,22 +24,28 @@ public:
 private:
     struct Part {
         std::weak_ptr<Block> block;
+        std::uint64_t version;
         Span span; // of its content
     };
-    struct Question : Part {
-        std::uint64_t version;
+    // One sum, over parts that follow each other in RAM_G.
+    struct Question {
+        Span span;
         std::optional<std::uint32_t> sum; // none for the first look at what the chip has decoded
+        bool is_decoded = false;
+        std::vector<Part> parts;
     };
 
-    Question next_question(const BlockRef& block, const Speeds& speeds, double chip_share);
-    void judge_one(const Question& question, Block& block, std::uint32_t sum);
+    void ask_about_next_part(const BlockRef& block, const Speeds& speeds);
+    void pay(double chip_seconds, double bus_seconds);
+    void judge_one(const Question& question, std::uint32_t sum);
 
     Port& port_;
     const RamCache& cache_;
     std::vector<Question> asked_;
     std::deque<Part> spoilt_;
-    Time paid_until_;             // what has been spent so far is the share of the time up to here
-    Duration price_of_byte_ = {}; // of such time, for mending what only differs by a decoder's rounding
+    Time paid_until_; // what has been spent so far is the share of the time up to here
+    bool competes_with_uploads_ = false;
+    double bus_byte_ = 0; // seconds
 };
 
 } // namespace eve

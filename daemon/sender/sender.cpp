@@ -70,8 +70,7 @@ bool Sender::check_memory(Time now, bool is_good_moment)
 
 bool Sender::is_renewal_due(Time now) const
 {
-    return next_renewal_ && now >= *next_renewal_ && now > swapped_at_ + tuning::upload_lull && is_screen_listed_ &&
-           !sent_ && !has_news_ && !stager_.needs_list();
+    return next_renewal_ && now >= *next_renewal_ && is_screen_listed_ && !sent_ && !has_news_ && !stager_.needs_list();
 }
 
 void Sender::renew_list(Time now)

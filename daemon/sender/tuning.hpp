@@ -54,7 +54,7 @@ inline constexpr Duration longest_saving_for_checks = 600ms;
 // Uploads want the chip for so long after one.
 inline constexpr Duration upload_lull = 100ms;
 // Bytes under one sum, which are all sent again if it is wrong.
-inline constexpr std::uint32_t summed_bytes = 8192;
+inline constexpr std::uint32_t summed_bytes = 16U << 10U;
 // Sums in one question, which must leave most of the FIFO free.
 inline constexpr std::size_t most_sums = 60;
 // Of the bus's time that sending the lists whole may take. It makes their period longer on a slow bus.

@@ -18,11 +18,11 @@ def meters(rig):
 
 
 def settle(rig):
-    """Waits until the bus carries no more than polling. Gives the time of its last work."""
+    """Waits until the bus carries no more than polling and the health check. Gives the time of its last work."""
     busy_at, sent = time.monotonic(), rig.sim.counters()["bytes"]
     while time.monotonic() < busy_at + QUIET_SECONDS:
         time.sleep(0.02)
         before, sent = sent, rig.sim.counters()["bytes"]
-        if sent - before > 150:
+        if sent - before > 350:
             busy_at = time.monotonic()
     return busy_at

@@ -177,7 +177,7 @@ TEST(MemoryCheck, MendsAFullRamInSecondsWithinItsShareOfTheBus)
         EXPECT_TRUE(std::ranges::equal(bench.port.ram().first(bytes.size()), bytes)) << round;
         EXPECT_EQ(bench.port.errors(), round);
     }
-    EXPECT_LE(bench.port.bytes_sent - uploaded, 10 * 8192);
+    EXPECT_LE(bench.port.bytes_sent - uploaded, 10 * 16384);
 }
 
 TEST(MemoryCheck, ALargeBlockThatKeepsChangingStarvesNoOther)
