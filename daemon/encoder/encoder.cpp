@@ -267,8 +267,8 @@ std::optional<Frame> Encoder::show_motion(const Job& job, const Fitting& fitting
     Option best;
     const int units = units_for(fitting, best);
     pace_.aim_at(units);
-    const float scraps =
-        (1 - tuning::usable_scrap_share) * std::min(static_cast<float>(job.call.turn.scrap_bytes), job.free_bytes);
+    const float scraps = std::clamp(static_cast<float>(job.call.turn.scrap_bytes) - tuning::usable_scrap_bytes, 0.0F,
+                                    std::max(job.free_bytes - tuning::usable_scrap_bytes, 0.0F));
     Bounds bounds{.grant = job.grant,
                   .fresh_bytes = tuning::usable_share * (job.free_bytes - scraps),
                   .seconds = pace_.seconds_for(units)};

@@ -40,7 +40,7 @@ inline constexpr float byte_price = 0.02F;
 // For a list word, in such bytes, at whatever price they have. It rises twentyfold as the list fills.
 inline constexpr float word_bytes = 16;
 // For each pixel of the screen, when a frame takes a second period of the panel. More periods cost this power of that.
-inline constexpr float slowness_price = 22;
+inline constexpr float slowness_price = 70;
 inline constexpr float slowness_power = 2.8F;
 
 // Times.
@@ -80,8 +80,8 @@ inline constexpr std::size_t most_earlier_grids = 3;
 
 // The share of the free RAM_G that new pieces can count on, since they do not fill its gaps to the end.
 inline constexpr float usable_share = 0.85F;
-// The same for the gaps that are too short for a whole cell. They take the strips that a scroll brings.
-inline constexpr float usable_scrap_share = 0.2F;
+// Bytes of the gaps that are too short for a whole cell. They take the thin strips that a slow scroll brings.
+inline constexpr float usable_scrap_bytes = 8192;
 
 // RAM_G, as the divisor of its size.
 

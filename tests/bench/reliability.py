@@ -17,7 +17,8 @@ from support.wire import Refused
 
 @contextlib.contextmanager
 def paced(board, *options):
-    with tempfile.TemporaryDirectory(prefix="eved-") as directory, Rig(Path(directory), board, ["--pace", *options]) as rig:
+    with tempfile.TemporaryDirectory(prefix="eved-") as directory, \
+            Rig(Path(directory), board, ["--pace", *options]) as rig:
         rig.start({"bus.speed_hz": "30MHz"})
         yield rig
 

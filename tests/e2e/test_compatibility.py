@@ -57,7 +57,8 @@ def python_names():
 
 
 def surface():
-    commands = (name for program in (EVED, EVECTL, BUILD / "simulator/evesim") for name in command_names(program))
+    programs = EVED, EVECTL, BUILD / "simulator/evesim", BUILD / "clients/mqtt/eved-mqtt"
+    commands = (name for program in programs for name in command_names(program))
     return [*c_names(), *dbus_names(), *commands, *python_names()]
 
 
