@@ -90,7 +90,7 @@ const eved_result* eved_get_results(const eved_layer* layer, size_t* count);
 typedef enum eved_pixel_format {
     EVED_PIXELS_RGB565 = 1,   /* 16-bit words */
     EVED_PIXELS_XRGB8888 = 2, /* 32-bit words, with blue in the lowest byte; the chip keeps 5, 6 and 5 bits */
-    EVED_PIXELS_ARGB8888 = 3  /* likewise, and not premultiplied; the chip keeps 4 bits of each */
+    EVED_PIXELS_ARGB8888 = 3  /* likewise, and not premultiplied; the chip keeps RGB565 and 8 bits of alpha */
 } eved_pixel_format;
 
 /* Later versions may add fields at the end. */

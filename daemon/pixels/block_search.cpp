@@ -84,6 +84,8 @@ private:
         for (int y = 0; y < block_size.height && sum < least_; ++y) {
             const std::uint8_t* one = now_.at({corner_.x, corner_.y + y});
             const std::uint8_t* other = before_.at({source.x, source.y + y});
+            // Unrolled, it would no longer be seen for one instruction.
+#pragma GCC unroll 1
             for (int x = 0; x < block_size.width; ++x) {
                 sum += std::abs(one[x] - other[x]);
             }

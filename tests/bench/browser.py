@@ -79,11 +79,11 @@ def replay(rig, work, frames, film):
         *_, (rest,) = play(rig, [numpy.zeros_like(frames[0]), frames[0]])
         return f"{psnr(blurred(rest), blurred(frames[0])):5.1f} dB after a blur"
     (sent, seconds, busy, swaps), rest_seconds, _ = play(rig, frames)
-    looked_at = range(len(frames)) if film else SAMPLED_FRAMES
+    looked_at = SAMPLED_FRAMES if film is None else range(len(frames))
     seen = dict(zip(looked_at, play(rig, frames[:looked_at[-1] + 1], looked_at)[2]))
-    for number, picture in seen.items() if film else ():
-        Image.fromarray(picture).save(film / f"{work}-{picture.shape[1]}-{number:02}.png", compress_level=1)
     quality, count = numpy.mean([psnr(seen[number], frames[number]) for number in SAMPLED_FRAMES]), len(frames) - 1
+    if film is not None:
+        film += [(Image.fromarray(picture), round(1000 * seconds / count)) for picture in seen.values()]
     return (f"{sent / count / 1000:6.1f} KB (dumb panel {dumb_panel_bytes(frames) / 1000:4.0f}) "
             f"{count / seconds:5.1f} frames/s {quality:5.1f} dB {swaps / count:4.2f} lists "
             f"{1000 * busy / count:5.1f} ms of processor {rest_seconds:5.2f} s to rest")
@@ -108,17 +108,21 @@ def main():
     parser.add_argument("--bus", default="30MHz")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--live", action="store_true")
-    parser.add_argument("--film", type=Path, help="a folder for every frame that the panel shows")
+    parser.add_argument("--film", type=Path, help="a WebP or PNG file for the panel's frames, at their measured rate")
     options = parser.parse_args()
+    film = [] if options.film else None
     for size in options.sizes:
         width, height = map(int, size.split("x"))
         print(f"{size}, {paced()[-1]} chip, bus at {options.bus}; load {os.getloadavg()[0]:.1f}")
         for work in [work for work in options.works if not (options.live and work in STILL)]:
             frames = None if options.live else frames_of(work, width, height, options.seed)
             with started(size, options) as rig:
-                row = replay(rig, work, frames, options.film) if frames else run_live(
+                row = replay(rig, work, frames, film) if frames else run_live(
                     rig, Site(work, width, height, options.seed))
             print(f"  {work:14}{row}", flush=True)
+    if film:
+        pictures, durations = zip(*film)
+        pictures[0].save(options.film, save_all=True, append_images=pictures[1:], duration=list(durations), quality=60)
 
 
 main()

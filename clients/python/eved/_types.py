@@ -64,7 +64,7 @@ class Result(NamedTuple):
 class PixelFormat(IntEnum):
     RGB565 = 1  # 16-bit words
     XRGB8888 = 2  # 32-bit words, with blue in the lowest byte; the chip keeps 5, 6 and 5 bits
-    ARGB8888 = 3  # likewise, and not premultiplied; the chip keeps 4 bits of each
+    ARGB8888 = 3  # likewise, and not premultiplied; the chip keeps RGB565 and 8 bits of alpha
 
 
 class Rect(NamedTuple):
