@@ -118,7 +118,8 @@ std::vector<std::uint32_t> ListCache::expanded(Burst& burst)
     std::unordered_map<std::uint64_t, Bytes> known;
     std::vector<std::uint64_t> asked;
     for (const Unit& unit : units_) {
-        if (!unit.widget || known.contains(unit.key) || known.insert(expansions_.extract(unit.key)).inserted) {
+        if (unit.widget == nullptr || known.contains(unit.key) ||
+            known.insert(expansions_.extract(unit.key)).inserted) {
             continue;
         }
         if (asked.empty()) {

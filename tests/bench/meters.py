@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy
 
-QUIET_SECONDS = 0.3
+QUIET_SECONDS = 0.5
 
 
 def processor_seconds(pid):
@@ -18,11 +18,11 @@ def meters(rig):
 
 
 def settle(rig):
-    """Waits until the bus carries no more than polling and the health check. Gives the time of its last work."""
-    busy_at, sent = time.monotonic(), rig.sim.counters()["bytes"]
+    """Waits until no more lists follow. Gives the time of the last."""
+    busy_at, swaps = time.monotonic(), rig.sim.state()["swaps"]
     while time.monotonic() < busy_at + QUIET_SECONDS:
         time.sleep(0.02)
-        before, sent = sent, rig.sim.counters()["bytes"]
-        if sent - before > 350:
+        before, swaps = swaps, rig.sim.state()["swaps"]
+        if swaps != before:
             busy_at = time.monotonic()
     return busy_at

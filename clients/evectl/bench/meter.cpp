@@ -56,6 +56,7 @@ Meter::Status Meter::status()
                   json.at("layers").size(),
                   time("first_byte_ns"),
                   time("touch_interrupt_ns")};
+    status.frames = json.at("counters").at("frames");
     if (bench.contains("seconds")) {
         status.copied_byte_seconds = bench["seconds"].at("copied_byte");
         status.inflated_byte_seconds = bench["seconds"].at("inflated_byte").get<double>();

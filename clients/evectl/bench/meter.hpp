@@ -28,6 +28,7 @@ public:
         std::size_t layers;
         eve::Time first_byte;
         eve::Time touch_interrupt;
+        std::uint64_t frames = 0;
         double copied_byte_seconds;
         std::optional<double> inflated_byte_seconds; // once the chip has been timed
         std::optional<double> jpeg_pixel_seconds;

@@ -104,15 +104,14 @@ Row moving_row(Meter& meter, const Film& film)
     const Cost cost = meter.cost_of(moving_frames, play);
     const double quality = psnr(screen_of(meter), film(moving_frames + 2));
 
-    // The picture is done when the bus falls quiet.
+    // The picture is done when no more frames follow.
     meter.cost_of(1, play, 4);
     const eve::Time stop = eve::Clock::now();
     eve::Time busy_until = stop;
-    for (double bytes = meter.status().bytes; eve::Clock::now() < busy_until + 2 * pause;) {
-        constexpr double polling_bytes = 200;
+    for (std::uint64_t frames = meter.status().frames; eve::Clock::now() < busy_until + 2 * pause;) {
         std::this_thread::sleep_for(10ms);
-        const double before = std::exchange(bytes, meter.status().bytes);
-        busy_until = bytes - before > polling_bytes ? eve::Clock::now() : busy_until;
+        const std::uint64_t before = std::exchange(frames, meter.status().frames);
+        busy_until = frames != before ? eve::Clock::now() : busy_until;
     }
     const bool exact = is_exact(screen_of(meter), film(4));
     return {fmt::format("{:.1f} KB, {:.1f} dB, {:.1f} frames/s, {}", cost.bytes / 1000, quality, 1 / cost.seconds,

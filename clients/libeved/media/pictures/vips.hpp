@@ -11,7 +11,7 @@ namespace eve::media {
 struct VipsInput {
     const Fd& file;
     std::string_view format; // only its loader may run
-    std::string path{};      // if libvips is to open the file there, as it must to follow an SVG's links
+    std::string path;        // if libvips is to open the file there, as it must to follow an SVG's links
 };
 
 bool has_vips();
