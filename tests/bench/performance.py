@@ -69,7 +69,7 @@ def measure(board, works):
         examples = [rig.spawn(EXAMPLES / name) for name in ("kiosk", "statusbar", "alert")]
         wait_until(lambda: len(rig.status()["layers"]) == 3, "the examples")
         time.sleep(2)
-        memory = rig.run(EVECTL, "bench", "memory").stdout.splitlines()[-1]
+        memory, = (line for line in rig.run(EVECTL, "bench", "memory").stdout.splitlines() if "resident" in line)
         for example in examples:
             example.terminate()
             example.wait()

@@ -1,6 +1,6 @@
 """Programs that we did not write, under `evectl mirror`. Usage: python3 -m bench.programs
 
-Qt Quick's examples are Debian's. Debian has no LVGL, so EVED_LVGL_DEMO names a build of its widgets demo, made as
+The Qt Quick example is Debian's. Debian has no LVGL, so EVED_LVGL_DEMO names a build of its widgets demo, made as
 docs/pixels.md says.
 """
 import os
@@ -8,8 +8,6 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
-
-import numpy
 
 from bench.meters import meters, settle
 from support.rig import EVECTL, PANELS, Rig, paced
@@ -40,27 +38,20 @@ def strokes(start, end):
     return work
 
 
-def watch(rig):
-    before = meters(rig)
-    time.sleep(5)
-    return meters(rig) - before
-
-
 def measure(program, work, sim_arguments):
     with tempfile.TemporaryDirectory(prefix="eved-") as directory, \
             Rig(Path(directory), PANELS["800x480"], sim_arguments) as rig:
         rig.start({"bus.speed_hz": "30MHz"})
-        mirror = rig.spawn(EVECTL, "mirror", "--", program, stderr=subprocess.DEVNULL,
+        mirror = rig.spawn(EVECTL, "mirror", "--fps", 60, "--", program, stderr=subprocess.DEVNULL,
                            env={**rig.env, "XDG_RUNTIME_DIR": directory})
         assert mirror.stdout.readline() == "shown\n"
-        time.sleep(2) if work is watch else settle(rig)
-        return numpy.asarray(work(rig))
+        settle(rig)
+        return work(rig)
 
 
 def main():
     lvgl = os.environ.get("EVED_LVGL_DEMO")
     works = {"Qt Quick's list of examples scrolls": (quick_example("animation"), strokes((400, 440), (400, 140))),
-             "Qt Quick's clouds drift past a moon": (quick_example("customitems/maskedmousearea"), watch),
              "LVGL's widgets scroll": (lvgl, strokes((8, 460), (8, 200))),
              "LVGL's tabs are swiped": (lvgl, strokes((700, 100), (150, 100)))}
     for name, (program, work) in works.items():

@@ -103,3 +103,9 @@ def test_without_a_daemon(host, command):
 def test_a_bad_command_line_has_status_2(host, words, cause):
     result = host.evectl(*words)
     assert (result.returncode, result.stdout) == (2, "") and cause in result.stderr
+
+
+def test_the_benchmark_ends_and_finds_its_pictures_exact(rig):
+    result = rig.evectl("bench", "label", "motion")
+    assert result.returncode == 0 and "exact in" in result.stdout and "never exact" not in result.stdout
+    assert "label changes" in result.stdout

@@ -2,6 +2,7 @@
 import os
 import shutil
 import socket
+import subprocess
 import sys
 from pathlib import Path
 
@@ -35,7 +36,10 @@ def machine():
     Path("/run/systemd/journal").mkdir(parents=True, exist_ok=True)
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as journal:
         journal.bind("/run/systemd/journal/socket")
-        yield
+        # It logs each refusal, and would wait once the socket's queue is full.
+        with subprocess.Popen("cat", stdin=journal, stdout=subprocess.DEVNULL) as reader:
+            yield
+            reader.terminate()
 
 
 @pytest.mark.parametrize("bus", ["dbus-daemon --system --nofork --nopidfile --address=systemd:",

@@ -107,7 +107,8 @@ def test_a_bitmap_a_touch_and_power(directory, board, settings, program):
         frame, pixels = noise_frame(client, 400, 200, 1)
         assert client.show(frame.box(410, 0, 40, 40, RED, tag=3))
         for _ in range(2):
-            assert_same_picture(rig.pixels()[:200, :400], pixels)
+            # On a slow bus, the panel lights before a large layer has come back.
+            wait_until(lambda: (rig.pixels()[:200, :400] == pixels).all(), "the bitmap", 120)
             rig.sim.touch(420, 10)
             assert client.next_touch("down")[2:5] == (420, 10, 3)
             rig.sim.release()

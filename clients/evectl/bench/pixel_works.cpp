@@ -38,10 +38,15 @@ private:
     const eved::Pixels& pixels_;
 };
 
+// Rounding and dither take one of the two nearest levels of 16-bit colour.
 bool is_exact(const Image& seen, const Image& drawn)
 {
-    return std::ranges::equal(seen.pixels, drawn.pixels,
-                              [](std::uint32_t a, std::uint32_t b) { return ((a ^ b) & 0xf8fcf8) == 0; });
+    return std::ranges::equal(seen.pixels, drawn.pixels, [](std::uint32_t one, std::uint32_t other) {
+        const auto apart = [&](unsigned shift) {
+            return std::abs(static_cast<int>(one >> shift & 255U) - static_cast<int>(other >> shift & 255U));
+        };
+        return apart(16) <= 8 && apart(8) <= 4 && apart(0) <= 8;
+    });
 }
 
 double psnr(const Image& seen, const Image& drawn)
