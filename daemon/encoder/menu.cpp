@@ -42,7 +42,10 @@ Menu::Menu(const Tools& tools, const std::vector<Cell>& cells, std::vector<Reuse
 
 void Menu::add(std::size_t cell, Candidate candidate, Cost cost)
 {
-    options_[cell].push_back({candidate.look.error * entries_[cell].weight, cost});
+    // A few inexact pixels that are left in a cell must outweigh the price of mending them too.
+    const bool is_to_be_mended = purpose_ != Purpose::motion && candidate.look.quality != Quality::exact;
+    const float least = is_to_be_mended ? tuning::least_error * static_cast<float>(cells_[cell].area.area()) : 0;
+    options_[cell].push_back({std::max(candidate.look.error, least) * entries_[cell].weight, cost});
     entries_[cell].candidates.push_back(std::move(candidate));
 }
 
@@ -106,7 +109,7 @@ bool Menu::offer_patch(std::size_t cell, const Reuse& reuse)
     tiles.insert(tiles.end(), beside.begin(), beside.end());
     around.look.error = reuse.error_beside;
     around.look.is_whole = true;
-    around.look.is_owed = false;
+    around.look.is_owed = around.look.is_settled = false;
     around.cost_around = tools_.tariff.of(tiles, area, shown_areas_);
     // What is left of a piece keeps all of it in memory.
     if (!beside.empty()) {

@@ -57,8 +57,10 @@ def test_any_edits_give_the_exact_picture(start, board, size, arguments):
         assert_shows(rig, picture)
 
 
-def test_any_edits_end_exact_with_jpeg_allowed(rig):
-    for step, picture in enumerate(edit_at_random(rig, 2, 40)):
+@pytest.mark.parametrize("seed, arguments", [(2, []), (9, ["--pace", "--speeds", "fast"])], ids=["unpaced", "paced"])
+def test_any_edits_end_exact_with_loss_allowed(start, seed, arguments):
+    rig = start(sim_arguments=arguments)
+    for step, picture in enumerate(edit_at_random(rig, seed, 40)):
         if step % 10 == 9:
             wait_until_exact(rig, picture)
 
