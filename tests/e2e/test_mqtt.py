@@ -178,11 +178,13 @@ def test_the_kiosk_takes_an_allowed_address_and_reloads(rig, home, bridge):
         home.sees("Kiosk address", site.url + "next")
         home.command("Reload page", "PRESS")
         wait_until(lambda: site.asked.count("/next") == 2, "the page to load again")
-        assert elsewhere.asked == [] and home.state("Problem") == "OFF"
+        assert elsewhere.asked == []
+        home.sees("Problem", "OFF")
         site.pages["/next"] = 502, "away", {}
         home.command("Reload page", "PRESS")
         home.sees("Problem cause", "502")
-        assert (home.state("Problem"), home.state("Kiosk address")) == ("ON", site.url + "next")
+        home.sees("Problem", "ON")
+        assert home.state("Kiosk address") == site.url + "next"
 
 
 def certificate(folder, name, *options):

@@ -10,8 +10,19 @@ SCREEN_WORDS = 2
 def check_costs(rig, status):
     """For a screen with one visible layer."""
     layer, = (layer for layer in status["layers"] if layer["visibility"] == "visible")
-    assert rig.sim.register("CMD_DL") // 4 - SCREEN_WORDS == pytest.approx(layer["list_words"], rel=0.01)
-    if not isinstance(rig, VendorRig):
+
+    def costs():
+        clocks = None if isinstance(rig, VendorRig) else rig.sim.state()["worst_line_clocks"]
+        return rig.sim.register("CMD_DL") // 4 - SCREEN_WORDS, clocks
+    words, clocks = costs()
+    # Every few seconds a list also repairs the fonts' handles. Waking the panel brings another list.
+    for _ in range(2):
+        if words > layer["list_words"]:
+            rig.set_power("blank")
+            rig.set_power("on")
+            words, clocks = costs()
+    assert words == pytest.approx(layer["list_words"], rel=0.01)
+    if clocks is not None:
         line_pixels = rig.sim.register("HSIZE")
         screen_clocks = SCREEN_WORDS + line_pixels // (4 if rig.board.chip.startswith("ft80") else 16)
-        assert layer["line_clocks"] + screen_clocks == pytest.approx(rig.sim.state()["worst_line_clocks"], rel=0.1)
+        assert layer["line_clocks"] + screen_clocks == pytest.approx(clocks, rel=0.1)
