@@ -88,7 +88,7 @@ const Model* await_chip(Bus& bus, const Panel& panel, const Model* expected)
     Link(bus, *map, {}).read_surely(chip_id_address, id);
     const Model* model = id[0] == 0x08 && id[2] == 0x01 ? find_model(id[1]) : expected;
     // A second look, in case the first was misread.
-    const bool runs = model && is_running(bus, *model);
+    const bool runs = model != nullptr && is_running(bus, *model);
     if (!model || (!runs && !is_running(bus, *model))) {
         throw HardwareError(fmt::format("the chip's id reads {:02x} {:02x} {:02x} {:02x}, which is no EVE that eved "
                                         "knows; power-cycle the panel, wire PD_N, or lower bus.speed_hz",

@@ -96,7 +96,8 @@ def test_a_notice_stays_text_and_wakes_the_panel(rig, home, bridge, payload, tex
 def test_the_problem_has_its_cause_and_the_last_touch_its_time(rig, home, bridge):
     bridge("--layer", "till")
     home.sees("Problem cause", "till")
-    assert (home.state("Problem"), home.state("Last touch")) == ("ON", "None")
+    home.sees("Problem", "ON")
+    home.sees("Last touch", "None")
     till = rig.client("till")
     till.show(till.frame().fill(RED))
     # A layer that does not read its socket is a problem too.
@@ -112,7 +113,7 @@ def test_the_problem_has_its_cause_and_the_last_touch_its_time(rig, home, bridge
     wait_until(lambda: till.status() and "no paper {{ 1 }} éé" in home.state("Problem cause"), "its own word")
     rig.stop_eved()
     home.sees("Problem cause", "start eved")
-    assert json.loads(home.state("Backlight")) == {"state": None}
+    wait_until(lambda: json.loads(home.state("Backlight")) == {"state": None}, "the light to be unknown")
     rig.start()
     home.sees("Backlight", "ON")
 
