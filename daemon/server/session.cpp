@@ -247,7 +247,8 @@ private:
             co_await connection_->wait_for_change();
         }
         if (const auto* refusal = *outcome ? std::get_if<Refusal>(&**outcome) : nullptr) {
-            throw *refusal;
+            // A plain copy would share its text with the outcome, which another thread may be the last to hold.
+            throw Refusal(refusal->error, refusal->what(), refusal->offset);
         }
         Bytes reply;
         append(reply, bytes_of(wire::Done{}));
