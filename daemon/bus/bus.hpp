@@ -29,7 +29,7 @@ struct BusCounters {
     std::atomic<std::uint32_t> clock_hz; // once the chip runs
     std::atomic<std::uint32_t> measured_hz;
     std::atomic<std::uint64_t> underruns;
-    std::atomic<std::uint64_t> check_bytes; // of `bytes`, for sums and for renewing a still screen's list
+    std::atomic<std::uint64_t> check_bytes; // of `bytes`, for finding bit errors and for lists that are renewed
     std::atomic<std::uint64_t> mended_errors;
     std::atomic<std::uint64_t> bus_errors; // those of them that happened on the bus
 };

@@ -56,6 +56,7 @@ void ChipPort::ask_sums(std::span<const Span> spans)
         coprocessor.finish_writing();
         chip_.link().exchange().read(address, bytes).run();
         read_sums_.push_back(crc_of(bytes));
+        counters_.check_bytes += size;
     }
     std::ranges::copy(roll_call(*chip_.info().model), std::back_inserter(words));
     coprocessor.ask_later(words, checked_ring_bytes);

@@ -217,8 +217,12 @@ bool Driver::present()
         chip_.flash().clear_cache();
         sender_->repeat_list();
     }
-    if (sender_->send_list(Clock::now())) {
+    const Time now = Clock::now();
+    const bool is_for_checking = sender_->distrusts_kept_lists(now);
+    const std::uint64_t bytes_before = context_.counters.bytes;
+    if (sender_->send_list(now)) {
         chip_.interrupt_at_swaps(true);
+        context_.counters.check_bytes += is_for_checking ? context_.counters.bytes - bytes_before : 0;
         poller_.expect_swap();
         if (sender_->reads_flash()) {
             chip_.flash().note_drawn_from();

@@ -35,6 +35,7 @@ void Poller::poll(bool between_jobs)
     }
     const bool compares_settings = checks_health && now >= next_comparison_;
     if (compares_settings) {
+        context_.counters.check_bytes += chip_.link().settings().comparison_bytes();
         const auto bytes = static_cast<double>(chip_.link().settings().comparison_bytes());
         next_comparison_ =
             now + std::chrono::duration_cast<Duration>(1s * bytes * chip_.link().seconds_per_byte() / comparison_share);

@@ -127,7 +127,8 @@ bool Sender::send_list(Time now)
     dark_until_ = now < dark_until_ ? dark_until_ : no_deadline;
     is_screen_listed_ = false;
     const bool is_renewal = next_renewal_ && now >= *next_renewal_;
-    if (std::exchange(are_kept_lists_stale_, false) || is_renewal) {
+    if (distrusts_kept_lists(now)) {
+        are_kept_lists_stale_ = false;
         std::ranges::for_each(stager_.slots(), [](Slot& slot) { slot.list.forget(); });
         burst_.reset_settings();
     }

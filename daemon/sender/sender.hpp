@@ -41,6 +41,11 @@ public:
     // list, so its swap is not pending.
     bool is_renewal_due(Time now) const;
     void renew_list(Time now);
+    // Whether send_list() would send the layers' lists whole, in case the kept ones are spoilt.
+    bool distrusts_kept_lists(Time now) const
+    {
+        return are_kept_lists_stale_ || (next_renewal_ && now >= *next_renewal_);
+    }
 
     BlockRef lend(std::uint32_t least, std::uint32_t most) { return stager_.lend(least, most); }
     std::uint32_t lent_bytes() const { return stager_.lent_bytes(); }

@@ -8,7 +8,7 @@ from PIL import Image
 from support.media import Stage, encoded, on_three_generations, refusal, show_with_evectl
 from support.pixels import in_565, landscape, psnr, static
 from support.python_package import eved
-from support.rig import BLUE, BT815, BT817, EVECTL, FT800, FT813, RED, assert_same_picture
+from support.rig import BLUE, BT815, BT817, EVECTL, FT800, FT813, RED, assert_same_picture, work_bytes
 from support.waiting import wait_until
 
 Format = eved.Format
@@ -82,9 +82,9 @@ def test_astc_of_every_block_size(start_on_both, photo):
 def test_a_jpeg_crosses_the_bus_at_about_its_size(start):
     stage = Stage(start(BT817))
     file = encoded(Image.fromarray(landscape(400, 300, 1)), "JPEG")
-    before = stage.rig.sim.counters()["bytes"]
+    before = work_bytes(stage.rig)
     stage.shot(stage.media.load_image_data(file).draw(stage.frame(), 0, 0))
-    assert len(file) // 2 < stage.rig.sim.counters()["bytes"] - before < 2 * len(file) < 400 * 300
+    assert len(file) // 2 < work_bytes(stage.rig) - before < 2 * len(file) < 400 * 300
 
 
 def test_bad_and_oversized_files_change_nothing(start, photo):

@@ -7,19 +7,15 @@ from PIL import Image
 
 from support.interfaces import Interface
 from support.pixels import Canvas, assert_exact, landscape, psnr, text_page, wait_until_exact
-from support.rig import BT817, FT800, PANELS
+from support.rig import BT817, FT800, PANELS, work_bytes
 from support.waiting import wait_until
 
 
 @contextmanager
 def costing(rig, most, least=0):
-    """The checks for bit errors come when they will, and are not counted."""
-    def spent():
-        status = rig.status()
-        return status["counters"]["bus_bytes"] - status["bench"]["check_bytes"]
-    before = spent()
+    before = work_bytes(rig)
     yield
-    assert least <= spent() - before <= most
+    assert least <= work_bytes(rig) - before <= most
 
 
 @pytest.fixture

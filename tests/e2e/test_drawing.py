@@ -3,7 +3,7 @@ import struct
 import numpy
 import pytest
 
-from support.rig import BLACK, BLUE, BT817, FT800, FT813, GREEN, RED, WHITE, Board
+from support.rig import BLACK, BLUE, BT817, FT800, FT813, GREEN, RED, WHITE, Board, work_bytes
 from support.rig import assert_same_picture, picture
 from support.scenes import bitmap_frame, draw_everything, grey, noise
 from support.waiting import wait_until
@@ -74,11 +74,11 @@ def test_an_unchanged_layer_is_not_sent_again(start, board):
     page, ticker = rig.client(rect=(0, 0, 200, 200)), rig.client(rect=(200, 0, 40, 40))
     draw_everything(page)
     ticker.show(ticker.frame().fill(RED))
-    before = rig.sim.counters()
+    before = work_bytes(page)
     for n in range(20):
         ticker.show(ticker.frame().fill((n, 0, 0)))
     # The page alone is over 500 bytes of commands.
-    assert (rig.sim.counters()["bytes"] - before["bytes"]) / 20 < 160
+    assert (work_bytes(page) - before) / 20 < 160
 
 
 def test_a_small_change_to_a_large_bitmap_sends_little(rig):
@@ -86,11 +86,11 @@ def test_a_small_change_to_a_large_bitmap_sends_little(rig):
     data = bytearray(noise(800 * 480, 1))
     client.show(bitmap_frame(client, 0, 800, 480).CMD_MEMWRITE(0, bytes(data)))
     for n in range(3):
-        before = rig.sim.counters()["bytes"]
+        before = work_bytes(client)
         data[5000 * n:5000 * n + 100] = noise(100, n)
         client.submit(client.batch().CMD_MEMWRITE(5000 * n, noise(100, n)))
         client.wait_shown()
-        assert rig.sim.counters()["bytes"] - before < 5000
+        assert work_bytes(client) - before < 5000
         assert_same_picture(rig.pixels(), grey(data, 800))
 
 

@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 from support.media import (CANTARELL, CJK, DEJAVU, ROBOTO, Stage, encoded, on_three_generations, refusal,
                            show_with_evectl)
 from support.python_package import eved
-from support.rig import BLUE, BT815, BT817, FT800, RED, YELLOW, assert_same_picture
+from support.rig import BLUE, BT815, BT817, FT800, RED, YELLOW, assert_same_picture, work_bytes
 from support.waiting import wait_until
 
 Opt = eved.Opt
@@ -182,9 +182,9 @@ def test_only_new_glyphs_cross_the_bus(start):
     font = stage.media.load_font(CJK, 24)
 
     def cost(text):
-        before = stage.rig.sim.counters()["bytes"]
+        before = work_bytes(stage.rig)
         stage.shot(font.draw(stage.frame(), 0, 0, 0, lines_of(text, 20)))
-        return stage.rig.sim.counters()["bytes"] - before
+        return work_bytes(stage.rig) - before
 
     text, glyph_bytes = ideographs(101, 1), 26 * 26 // 2
     assert 20 * glyph_bytes < cost(text[:100]) < 125 * glyph_bytes

@@ -6,7 +6,7 @@ import numpy
 import pytest
 from PIL import Image, ImageCms
 
-from support.rig import BLACK, BT815, FT800, FT813
+from support.rig import BLACK, BT815, FT800, FT813, work_bytes
 from support.wire import Refused
 
 
@@ -88,9 +88,9 @@ def test_a_jpeg_crosses_the_bus_at_about_its_own_size(start, progressive):
     rig = start(FT813, {"touch.enabled": "no"})
     data = saved(photo(800, 480), "JPEG", quality=90, progressive=progressive)
     client = rig.client()
-    before = rig.sim.counters()["bytes"]
+    before = work_bytes(client)
     show_image(client, data)
-    assert rig.sim.counters()["bytes"] - before < 1.15 * len(data)
+    assert work_bytes(client) - before < 1.15 * len(data)
 
     # Once a pixel is changed, the JPEG no longer describes the memory.
     client.submit(client.batch().CMD_MEMSET(32, 255, 2))

@@ -5,14 +5,14 @@ import numpy
 import pytest
 
 from support.lists import WORKS, cost_of, page
-from support.rig import BLUE, BT815, BT817, FT800, FT813, assert_same_picture
+from support.rig import BLUE, BT815, BT817, FT800, FT813, assert_same_picture, work_bytes
 from support.scenes import noise
 from support.waiting import wait_until
 
 
 @pytest.mark.parametrize("name", WORKS)
 def test_a_frame_costs_little_more_than_its_client_sent_and_a_whole_page_far_less(start, name):
-    sent, spent = cost_of(start(BT817), WORKS[name], 40)
+    sent, spent = cost_of(start(BT817), WORKS[name], 40, with_checks=False)
     assert spent <= (sent / 10 if name in ("needle", "any number") else 1.1 * sent + 120)
 
 
@@ -81,10 +81,10 @@ def test_a_bitmap_that_scrolls_is_copied_on_the_chip(start_on_both, board, rows)
             distance = stride if way == "up" else 1
             frame.CMD_MEMCPY(source, source + distance, stride * rows)
             memory[source:source + stride * rows] = memory[source + distance:source + distance + stride * rows]
-        before = client.status()["counters"]["bus_bytes"]
+        before = work_bytes(client)
         frame.BITMAP_SOURCE(source).BITMAP_LAYOUT("L8", stride, rows).BITMAP_SIZE(0, 0, 0, 480, rows)
         client.show(frame.BEGIN("BITMAPS").VERTEX2II(0, 0, 0, 0))
-        costs.append(client.status()["counters"]["bus_bytes"] - before)
+        costs.append(work_bytes(client) - before)
         wanted = numpy.frombuffer(bytes(memory), numpy.uint8, stride * rows, source).reshape(rows, stride)
         assert (rig.pixels()[:rows, :480, 0] == wanted[:, :480]).all(), way
     assert max(costs[1:7 if board == FT800 and rows > 100 else None]) < stride * rows / 8

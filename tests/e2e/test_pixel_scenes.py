@@ -9,7 +9,7 @@ from PIL import Image
 from support.interfaces import Interface
 from support.pixels import (Canvas, assert_exact, every_frame, is_exact, landscape, levels_around, psnr, random_edit,
                             static, text_page)
-from support.rig import BLUE, BT815, BT817, FT800, FT813, GREEN, PANELS, RED
+from support.rig import BLUE, BT815, BT817, FT800, FT813, GREEN, PANELS, RED, work_bytes
 from support.scenes import noise_frame
 from support.vendor import VendorRig
 from support.waiting import wait_until
@@ -105,9 +105,9 @@ def test_what_is_covered_costs_the_chip_nothing(rig):
     wait_for_composition(rig, (800, 480), [(0, 0, top)])
     assert [(layer["visibility"], layer["list_words"] > 0, layer["ram_bytes"] > 0)
             for layer in cover.status()["layers"]] == [("visible", True, True)] + 2 * [("visible", False, False)]
-    before = rig.sim.counters()["bytes"]
+    before = work_bytes(rig)
     assert Canvas(pixels, 800, 480).show(below := static(800, 480, 3))
-    assert rig.sim.counters()["bytes"] - before < 20000
+    assert work_bytes(rig) - before < 20000
     cover.close()
     wait_until(lambda: (rig.pixels()[:400, :400] == drawn).all() and
                is_exact(rig.pixels()[:, 400:], below[:, 400:]), "the layers beneath")

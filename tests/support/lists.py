@@ -2,7 +2,7 @@
 import random
 import zlib
 
-from support.rig import BLACK, BLUE
+from support.rig import BLACK, BLUE, work_bytes
 
 
 def ticks(stream):
@@ -88,13 +88,13 @@ WORKS = {"stored list": stored_list, "appended list": appended_list, "needle": n
          "brief pages": brief_pages, "waterfall": waterfall}
 
 
-def cost_of(rig, work, frames, warm=5):
+def cost_of(rig, work, frames, warm=5, with_checks=True):
     """The mean bytes of a frame once the program is running: from the client, and on the bus."""
     client, sent, spent = rig.client(), [], []
     for number in range(warm + frames):
         frame = work(client, number)
         assert client.show(frame)
         sent.append(len(frame.data))
-        spent.append(rig.sim.counters()["bytes"])
+        spent.append(rig.sim.counters()["bytes"] if with_checks else work_bytes(client))
     client.close()
     return sum(sent[warm:]) / frames, (spent[-1] - spent[warm - 1]) / frames

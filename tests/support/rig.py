@@ -188,6 +188,12 @@ class Rig(Host):
         assert "bug in eved" not in self.log() and "Sanitizer" not in self.log()
 
 
+def work_bytes(client):
+    """Of the bus so far, without the checks for bit errors, which come when they will."""
+    status = client.status()
+    return status["counters"]["bus_bytes"] - status["bench"]["check_bytes"]
+
+
 def picture(size, *boxes):
     """Black, with (x, y, width, height, color) boxes from the bottom up."""
     pixels = numpy.zeros((size[1], size[0], 3), numpy.uint8)
