@@ -187,7 +187,8 @@ def test_errors_that_keep_coming_lower_the_clock(start, slows_down):
     rig = start(FT813, {"bus.speed_hz": "30MHz", "bus.slow_down_on_errors": "yes" if slows_down else "no"})
     client = rig.client()
     frames = [noise_frame(client, 200, 200, seed)[0] for seed in range(2)]
-    rig.sim.inject("bit_errors", rate=2e-5, above_hz=25_000_000)
+    # A spoilt write might reset the chip, which would then not pass the link test at the full clock.
+    rig.sim.inject("bit_errors", rate=1e-3, above_hz=25_000_000, writes=False)
     wait_until(lambda: [client.show(frame) for frame in frames] and client.status()["health"] == "degraded",
                "the complaint")
 
