@@ -2,7 +2,7 @@ project(
   'eved',
   'cpp',
   'c',
-  version: '0.1.0',
+  version: files('version.txt'),
   license: 'MIT',
   meson_version: '>=1.0',
   default_options: [
@@ -25,7 +25,6 @@ add_project_arguments(
   '-Wformat=2',
   '-Wimplicit-fallthrough',
   '-Wno-missing-field-initializers',
-  '-DEVED_VERSION="@0@"'.format(meson.project_version()),
   language: ['c', 'cpp'],
 )
 add_project_arguments('-Wnon-virtual-dtor', '-Woverloaded-virtual', '-Wold-style-cast', language: 'cpp')

@@ -1,3 +1,5 @@
+configure_file(input: 'version.hpp.in', output: 'version.hpp', configuration: {'version': meson.project_version()})
+
 image_codecs_dep = declare_dependency(
   link_with: static_library(
     'image-codecs',

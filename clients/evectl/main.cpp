@@ -9,6 +9,7 @@
 #include "clients/spidev/run_command.hpp"
 #include "common/command_line.hpp"
 #include "common/text_file.hpp"
+#include "common/version.hpp"
 #include "daemon/doctor/doctor.hpp"
 
 #include "clients/evectl/screens/screens.hpp"

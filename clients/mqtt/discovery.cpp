@@ -1,5 +1,7 @@
 #include "clients/mqtt/discovery.hpp"
 
+#include "common/version.hpp"
+
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 

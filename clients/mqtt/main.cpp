@@ -1,6 +1,7 @@
 #include "clients/mqtt/bridge.hpp"
 #include "clients/mqtt/errands.hpp"
 #include "common/command_line.hpp"
+#include "common/version.hpp"
 #include "common/whole_file.hpp"
 #include "protocol/wire/display_name.hpp"
 

@@ -1,5 +1,6 @@
 // The answer to a status request.
 #include "common/text_file.hpp"
+#include "common/version.hpp"
 #include "daemon/display/display.hpp"
 
 #include <nlohmann/json.hpp>

@@ -1,6 +1,7 @@
 #include "daemon/doctor/report.hpp"
 
 #include "common/text_file.hpp"
+#include "common/version.hpp"
 #include "daemon/config/config.hpp"
 
 #include <fmt/core.h>

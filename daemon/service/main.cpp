@@ -1,4 +1,5 @@
 #include "common/command_line.hpp"
+#include "common/version.hpp"
 #include "daemon/config/schedule_settings.hpp"
 #include "daemon/runtime/log.hpp"
 #include "daemon/server/server.hpp"

@@ -1,6 +1,7 @@
 #include "common/command_line.hpp"
 #include "common/images/png.hpp"
 #include "common/text_file.hpp"
+#include "common/version.hpp"
 #include "protocol/eve/fifo_file.hpp"
 #include "simulator/coprocessor/coprocessor.hpp"
 #include "simulator/tool/control.hpp"

@@ -323,7 +323,8 @@ def test_pip_installs_it(rig, source):
     """Offline, so with the system's setuptools."""
     checkout = rig.directory / "checkout"
     shutil.copytree(PACKAGE, checkout / "clients/python")
-    shutil.copy(ROOT / "pyproject.toml", checkout)
+    for name in "pyproject.toml", "version.txt":
+        shutil.copy(ROOT / name, checkout)
     rig.run("sh", "-ec", "git init; git add .; git -c user.name=test -c user.email=test@example.org commit -m Test",
             cwd=checkout).check_returncode()
     result = rig.run(sys.executable, "-m", "pip", "install", source.format(checkout), "--no-build-isolation",

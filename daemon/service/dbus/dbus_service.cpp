@@ -1,6 +1,7 @@
 #include "daemon/service/dbus/dbus_service.hpp"
 
 #include "common/text_file.hpp"
+#include "common/version.hpp"
 #include "protocol/wire/dbus_names.hpp"
 
 namespace eve {
