@@ -4,12 +4,14 @@
 # Usage: tools/deb.sh DIRECTORY ARCHITECTURE JOBS
 set -euo pipefail
 source=$(realpath "$(dirname "$0")/..")
+version=$("$source/tools/package_version.sh")
 mkdir -p "$1/eved"
 cd "$1/eved"
 
 rm -f ../*.{deb,changes,buildinfo}
 find . -mindepth 1 -maxdepth 1 ! -name obj -exec rm -rf {} +
 tar -C "$source" --exclude=./build --exclude=./.git --exclude=__pycache__ --exclude=.mypy_cache -c . | tar -x
+sed -i "1s/(.*)/($version)/" debian/changelog
 
 profiles=()
 [[ $2 == "$(dpkg --print-architecture)" ]] || profiles=("--build-profiles=cross,nocheck")

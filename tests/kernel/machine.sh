@@ -91,6 +91,12 @@ share_tests() {
     done
 }
 
+# share_packages FROM TO
+share_packages() {
+    mkdir -p "$2"
+    find "$1" -maxdepth 1 \( -name '*_amd64.deb' -o -name '*_all.deb' \) ! -name '*-dbgsym_*' -exec cp -t "$2" {} +
+}
+
 # shellcheck disable=SC2034 # for the jobs
 pytest="/usr/bin/python3 -B -m pytest -q --color=no -p no:xdist"
 
@@ -117,4 +123,10 @@ boot() {
         -kernel "kernel/boot/vmlinuz-$version" -initrd initrd "${root[@]}" \
         -virtfs "local,path=$PWD/share,mount_tag=out,security_model=none" </dev/null
     [[ $(cat share/status) == 0 ]]
+}
+
+# boot_systemd <JOB: on root.ext2, with systemd as PID 1.
+boot_systemd() {
+    cp "$here/rig.service" share
+    boot disk "systemd.unit=rig.service systemd.show_status=no TERM=dumb"
 }

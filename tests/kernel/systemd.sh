@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs systemd_tests.py and shipped_units_tests.py in a minimal Debian with systemd as PID 1.
-# They install the packages there.
+# They install the packages there, from an apt repository.
 # With EVED_GUEST_CHROMIUM=1 the guest has Chromium too, for one more test.
 # Usage: systemd.sh WORK_DIRECTORY PACKAGES_DIRECTORY
 set -euo pipefail
@@ -35,9 +35,9 @@ build_initramfs virtio_blk crc32c_generic ext4
 build_root "$packages" --variant=apt "--include=sway,fonts-dejavu-core${EVED_GUEST_CHROMIUM:+,chromium}"
 new_share
 share_tests
-mkdir share/packages
-find "$packages" -maxdepth 1 \( -name '*_amd64.deb' -o -name '*_all.deb' \) ! -name '*-dbgsym_*' -exec cp -t share/packages {} +
+share_packages "$packages" share/packages
+"$here/../../tools/apt_repository.sh" share/packages >/dev/null
+cp "$here/../../README.md" share
 build_clients
 build_next_version
-cp "$here/rig.service" share
-boot disk "systemd.unit=rig.service systemd.show_status=no TERM=dumb" <<<"$pytest -x -rP tests/kernel/systemd_tests.py tests/kernel/shipped_units_tests.py"
+boot_systemd <<<"$pytest -x -rP tests/kernel/systemd_tests.py tests/kernel/shipped_units_tests.py"

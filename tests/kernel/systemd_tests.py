@@ -15,6 +15,7 @@ import evdev
 import pytest
 
 from e2e.test_calibration import start_calibrating, tap_dots, touch_as_seen
+from support.docs import examples_in
 from support.evesim import Evesim
 from support.kiosk import Site, family_of, page, read
 from support.rig import BT817, EVECTL, GREEN, NAME, OBJECT, RED, Rig
@@ -42,6 +43,11 @@ class Machine(Rig):
         result = self.run(*command, timeout=300)
         assert result.returncode == 0, result.stdout + result.stderr
         return result.stdout.strip()
+
+    def plug_in(self):
+        """Gives the guest its SPI controller and pins, with the simulated chip on them."""
+        self.must("modprobe", "everig")
+        self.relay = self.spawn(sys.executable, "-B", Path(__file__).with_name("relay.py"), self.sim.socket)
 
     def unit(self, name, unit="eved"):
         return self.must("systemctl", "show", "-P", name, unit)
@@ -80,7 +86,10 @@ def installed(tmp_path_factory):
 
 @pytest.fixture(scope="module", autouse=True)
 def packages():
-    assert os.system(f"dpkg -i {SHARE}/packages/*.deb >/dev/null") == 0
+    Path("/etc/apt/sources.list").write_text(f"deb [trusted=yes] file:{SHARE}/packages ./\n")
+    names = [file.name.partition("_")[0] for file in SHARE.glob("packages/*.deb")]
+    for command in ["update"], ["install", "--yes", *names]:
+        subprocess.run(["apt-get", *command], check=True)
 
 
 @pytest.fixture
@@ -107,8 +116,7 @@ def test_it_waits_for_devices_that_appear_late(machine):
     assert "dtparam=spi=on" in machine.status()["problem"]
     pid = machine.unit("MainPID")
 
-    machine.must("modprobe", "everig")
-    machine.relay = machine.spawn(sys.executable, "-B", Path(__file__).with_name("relay.py"), machine.sim.socket)
+    machine.plug_in()
     machine.wait_for_health()
     assert machine.journal("BT817 running")[0] == 6
     assert (machine.unit("MainPID"), machine.unit("StatusText")) == (pid, "BT817 is running")
@@ -184,7 +192,10 @@ def test_who_may_do_what(machine):
 
 
 def test_the_python_package_and_the_preloaded_libraries_are_installed(machine):
-    assert machine.must(sys.executable, "-Ic", "import eved; print(eved.Layer('python').display.chip)") == "BT817"
+    button = machine.spawn(*as_user("member"), sys.executable, "-Ic", *examples_in("README.md", "python"))
+    wait(lambda: '"button"' in machine.evectl("status", "--json").stdout, "the layer of the README's button")
+    machine.wait_for_pixel(0, 0, HELLO_BLUE)
+    button.terminate()
     assert "/eved/libeved-run.so" in machine.must(*as_user("member"), EVECTL, "run", "--", "cat", "/proc/self/maps")
 
 
