@@ -24,15 +24,15 @@ BLUE = (0, 56, 112)
 # Where the examples of each page and language are run, if not in this file.
 RUN_ELSEWHERE = {
     **{("fonts-and-images.md", language): "test_media_library.py" for language in ("c", "python", "sh")},
-    ("README.md", "sh"): "test_demo.py",
+    ("README.md", "sh"): "test_demo.py, and the kiosk in test_tutorial.py",
     ("architecture.md", "mermaid"): "nowhere: they are diagrams",
-    ("building.md", "sh"): "test_installation.py, and as root in tests/kernel/systemd_tests.py",
+    ("building.md", "sh"): "test_installation.py, test_packages.py, and as root in tests/kernel/upgrade_tests.py",
     ("devices.md", "conf"): "test_alsa.py",
     ("pixels.md", "sh"): "test_mirror.py",
     ("python.md", "sh"): "test_python.py",
     ("screens.md", "sh"): "test_tutorial.py",
     ("simulator.md", "console"): "test_tutorial.py",
-    **{("tutorial.md", language): "test_tutorial.py" for language in ("python", "sh", "ini")},
+    **{("tutorial.md", language): "test_tutorial.py" for language in ("html", "python", "sh", "ini")},
     ("kiosk.md", "ini"): "test_kiosk_public.py",
     ("kiosk.md", "sh"): "test_kiosk_public.py, and as root in tests/kernel/systemd_tests.py",
     ("wayland.md", "sh"): "test_wayland_programs.py",
