@@ -10,7 +10,7 @@ foreach name, sources : {
   'mirror': ['../preload/program.cpp', mirror_sources],
   'pictures': [convert_sources, 'image_file.cpp', 'show/show.cpp', 'show/slides.cpp'],
   'run': run_sources,
-  'screens': ['screens/console.cpp', 'screens/notice.cpp', 'screens/stand_ins.cpp'],
+  'screens': ['screens/console.cpp', 'screens/notice.cpp', 'screens/splash_and_host_info.cpp'],
   'text': ['text/fitted_text.cpp', 'text/text.cpp', 'text/text_style.cpp'],
 }
   evectl_hot += static_library(
@@ -31,7 +31,7 @@ evectl = executable(
   'metrics.cpp',
   'picture_commands.cpp',
   'play.cpp',
-  'screens/others.cpp',
+  'screens/layer_stack.cpp',
   'screens/screen_commands.cpp',
   'status.cpp',
   'steering_commands.cpp',

@@ -1,15 +1,14 @@
 #include "clients/kiosk/address.hpp"
 
+#include "clients/evectl/host_name.hpp"
 #include "clients/wayland/chromium.hpp"
 #include "common/text_file.hpp"
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <fmt/core.h>
 #include <fnmatch.h>
 #include <stdexcept>
-#include <unistd.h>
 
 namespace evectl::kiosk {
 namespace {
@@ -141,9 +140,7 @@ std::string Address::site() const
 
 std::string with_host_name(std::string_view text)
 {
-    std::array<char, 256> name{};
-    gethostname(name.data(), name.size() - 1);
-    return replaced(std::string(eve::trim(text)), "%H", name.data());
+    return replaced(std::string(eve::trim(text)), "%H", host_name());
 }
 
 Address parse_address(std::string_view text)

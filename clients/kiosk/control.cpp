@@ -1,6 +1,6 @@
 #include "clients/kiosk/control.hpp"
 
-#include "clients/evectl/screens/others.hpp"
+#include "clients/evectl/screens/layer_stack.hpp"
 #include "clients/kiosk/address.hpp"
 #include "clients/kiosk/kiosk.hpp"
 #include "common/peer.hpp"
@@ -77,7 +77,7 @@ void instruct_kiosks(const std::optional<std::string>& address)
     const std::string request = address ? kiosk::parse_address(*address).url() : "";
     eved::Layer connection("evectl");
     bool has_found_one = false;
-    for (const OtherLayer& layer : layers_beside(connection)) {
+    for (const StackedLayer& layer : layer_stack(connection)) {
         // A kiosk with --name is known by its socket alone.
         const eve::Fd socket = eve::connect_unix(kiosk::socket_of(layer.pid), SOCK_NONBLOCK);
         const bool answers = socket && eve::identify_peer(socket.get(), std::nullopt).pid == layer.pid;

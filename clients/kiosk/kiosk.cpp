@@ -1,7 +1,7 @@
 // Compares what the browser shows with what is wanted, and mends the difference.
 #include "clients/kiosk/kiosk.hpp"
 
-#include "clients/evectl/screens/others.hpp"
+#include "clients/evectl/screens/layer_stack.hpp"
 #include "clients/kiosk/control.hpp"
 #include "clients/kiosk/home_timer.hpp"
 #include "clients/kiosk/profile.hpp"
@@ -59,7 +59,7 @@ public:
     void run()
     {
         report();
-        if (std::ranges::none_of(layers_beside(session_.layer()), &OtherLayer::is_splash)) {
+        if (std::ranges::none_of(layer_stack(session_.layer()), &StackedLayer::is_splash)) {
             waiting_page_.show("Loading " + address_.site(), "");
         }
         while (!session_.take_signal()) {

@@ -1,3 +1,4 @@
+#include "clients/evectl/host_name.hpp"
 #include "clients/mqtt/bridge.hpp"
 #include "clients/mqtt/errands.hpp"
 #include "common/command_line.hpp"
@@ -53,9 +54,7 @@ std::string read_password(const std::string& path)
 
 std::string default_name(const std::string& display)
 {
-    std::array<char, 256> host{};
-    gethostname(host.data(), host.size() - 1);
-    std::string name = host.data() + (display.empty() ? "" : "-" + display);
+    std::string name = evectl::host_name() + (display.empty() ? "" : "-" + display);
     std::ranges::replace_if(name, [](char c) { return name_characters.find(c) == std::string_view::npos; }, '-');
     return name;
 }

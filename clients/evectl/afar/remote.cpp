@@ -1,12 +1,12 @@
 #include "clients/evectl/afar/remote.hpp"
 
 #include "clients/evectl/afar/screen_source.hpp"
+#include "clients/evectl/host_name.hpp"
 #include "common/clock.hpp"
 #include "page/daemon_link.hpp"
 
 #include <fmt/core.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 namespace evectl {
 namespace {
@@ -28,13 +28,6 @@ try {
     if (error.code() != EVED_ERROR_NO_CHIP) {
         throw;
     }
-}
-
-std::string host_name()
-{
-    std::array<char, 256> name{};
-    gethostname(name.data(), name.size() - 1);
-    return name.data();
 }
 
 // Gives the server each new picture. It is connected to eved for as long as it lives.

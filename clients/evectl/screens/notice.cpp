@@ -1,6 +1,6 @@
 // evectl notify. The text is one bitmap, so a notice takes some 30 list words however much it says.
 #include "clients/evectl/image_file.hpp"
-#include "clients/evectl/screens/others.hpp"
+#include "clients/evectl/screens/layer_stack.hpp"
 #include "clients/evectl/screens/screens.hpp"
 #include "clients/evectl/text/fitted_text.hpp"
 #include "common/c_handle.hpp"
@@ -149,7 +149,7 @@ private:
     // Pixel layers make room; others would be suspended.
     bool has_ram_for(std::size_t bytes)
     {
-        for (const OtherLayer& other : layers_beside(layer_)) {
+        for (const StackedLayer& other : layer_stack(layer_)) {
             bytes += other.is_mine || other.is_hidden || other.has_pixels ? 0 : other.ram_bytes;
         }
         return bytes + 64 < layer_.display().ram_bytes;
@@ -198,8 +198,8 @@ private:
     // Beneath the older notices. Without room there, it waits.
     void take_place()
     {
-        const std::vector<OtherLayer> layers = layers_beside(layer_);
-        const auto mine = std::ranges::find_if(layers, &OtherLayer::is_mine);
+        const std::vector<StackedLayer> layers = layer_stack(layer_);
+        const auto mine = std::ranges::find_if(layers, &StackedLayer::is_mine);
         int top = notice_margin;
         for (auto older = mine; older != layers.end(); ++older) {
             top += older->is_notice() && !older->is_mine ? older->height + notice_margin : 0;

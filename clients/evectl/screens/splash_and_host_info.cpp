@@ -1,6 +1,7 @@
 // The screens that fill the time when no program draws: the splash, and the host's addresses.
+#include "clients/evectl/host_name.hpp"
 #include "clients/evectl/image_file.hpp"
-#include "clients/evectl/screens/others.hpp"
+#include "clients/evectl/screens/layer_stack.hpp"
 #include "clients/evectl/screens/screens.hpp"
 #include "clients/evectl/text/fitted_text.hpp"
 #include "common/c_handle.hpp"
@@ -9,7 +10,6 @@
 #include <ifaddrs.h>
 #include <net/if.h>
 #include <netdb.h>
-#include <unistd.h>
 
 namespace evectl {
 namespace {
@@ -21,8 +21,8 @@ constexpr int spinner_side = 96;
 
 bool is_covered(eved::Layer& layer)
 {
-    const std::vector<OtherLayer> layers = layers_beside(layer);
-    return std::ranges::any_of(layers, [](const OtherLayer& each) { return each.is_mine && each.is_covered; });
+    const std::vector<StackedLayer> layers = layer_stack(layer);
+    return std::ranges::any_of(layers, [](const StackedLayer& each) { return each.is_mine && each.is_covered; });
 }
 
 // Waits out the period. True if the picture must be drawn again.
@@ -78,13 +78,6 @@ std::string host_addresses()
     return lines.empty() ? "No network" : lines;
 }
 
-std::pair<std::string, std::string> describe_host()
-{
-    std::array<char, 256> name{};
-    gethostname(name.data(), name.size() - 1);
-    return {eve::printable(name.data()), host_addresses()};
-}
-
 } // namespace
 
 void show_splash(const std::optional<std::string>& image, const std::optional<std::string>& name)
@@ -112,16 +105,17 @@ void show_host(const std::optional<std::string>& name)
     std::optional<std::pair<std::string, std::string>> shown;
     bool is_hidden = false;
     for (bool is_due = true;; is_due = was_reset_within(layer, 1s, first)) {
-        const std::vector<OtherLayer> layers = layers_beside(layer);
+        const std::vector<StackedLayer> layers = layer_stack(layer);
         const bool hides = std::ranges::any_of(
-            layers, [](const OtherLayer& other) { return !other.is_hidden && !other.is_mine && !other.is_notice(); });
+            layers, [](const StackedLayer& other) { return !other.is_hidden && !other.is_mine && !other.is_notice(); });
         if (std::exchange(is_hidden, hides) != hides) {
             layer.set_visible(!hides);
         }
         if (is_due) {
             media.restore();
         }
-        if (const auto host = describe_host(); std::exchange(shown, host) != host || is_due) {
+        if (const std::pair host(eve::printable(host_name()), host_addresses());
+            std::exchange(shown, host) != host || is_due) {
             const int width = layer.display().width;
             const int third = layer.display().height / 3;
             eved::Batch frame = layer.frame();

@@ -1,4 +1,4 @@
-#include "clients/evectl/screens/others.hpp"
+#include "clients/evectl/screens/layer_stack.hpp"
 
 #include <eved.hpp>
 #include <nlohmann/json.hpp>
@@ -6,9 +6,9 @@
 
 namespace evectl {
 
-std::vector<OtherLayer> layers_beside(eved::Layer& layer)
+std::vector<StackedLayer> layer_stack(eved::Layer& layer)
 try {
-    std::vector<OtherLayer> layers;
+    std::vector<StackedLayer> layers;
     const auto status = nlohmann::json::parse(layer.status());
     for (const auto& each : status.at("layers")) {
         layers.push_back({.name = each.at("name"),

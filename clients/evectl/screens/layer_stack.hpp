@@ -1,4 +1,4 @@
-// The layers that are there, for commands that make room for each other.
+// The layers in eved's status, for commands that make room for each other.
 #pragma once
 
 #include <string>
@@ -15,7 +15,7 @@ inline constexpr int notice_z = 999;
 inline constexpr int splash_z = -1000;
 inline constexpr int host_info_z = splash_z - 1;
 
-struct OtherLayer {
+struct StackedLayer {
     bool is_notice() const { return z == notice_z && is_banner; }
     bool is_splash() const { return z == splash_z && !takes_touches; }
 
@@ -32,7 +32,7 @@ struct OtherLayer {
     unsigned ram_bytes;
 };
 
-// Topmost first. None while eved is away.
-std::vector<OtherLayer> layers_beside(eved::Layer& layer);
+// Topmost first, with the caller's own. None while eved is away.
+std::vector<StackedLayer> layer_stack(eved::Layer& layer);
 
 } // namespace evectl
