@@ -2,6 +2,7 @@
 #pragma once
 
 #include "render/astc.hpp"
+#include "render/bitmap_source.hpp"
 #include "render/formats.hpp"
 #include "render/line_cost.hpp"
 #include "render/renderer.hpp"

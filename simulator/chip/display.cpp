@@ -8,7 +8,6 @@ namespace eve::sim {
 namespace {
 
 constexpr std::uint32_t swap_at_frame_end = 2;
-constexpr std::uint32_t flash_source = 0x800000;
 
 Handles rom_font_handles(const Model& model)
 {
@@ -253,14 +252,14 @@ void Display::check_list()
         core_.breaches.report("display-list", "{}", problem);
     }
     for (const Draw& draw : scene.draws) {
-        if (draw.shape != Shape::bitmap || draw.bitmap.source < flash_source) {
+        if (draw.shape != Shape::bitmap || !is_in_flash(draw.bitmap.source)) {
             continue;
         }
         if (FlashStatus{static_cast<std::uint8_t>(core_.get(Reg::flash_status))} != FlashStatus::full) {
             core_.breaches.report("flash", "a bitmap is drawn from flash that is not at full speed");
         } else if (!is_astc(draw.bitmap.format()) || draw.bitmap.source % 2 != 0) {
             core_.breaches.report("flash", "the bitmap at flash offset {:#x} must be ASTC, aligned to 64 bytes",
-                                  (draw.bitmap.source - flash_source) * 32);
+                                  flash_offset(draw.bitmap.source));
         }
     }
     if (scanning()) {
@@ -337,13 +336,11 @@ Scene Display::run_shown_list() const
 
 ByteView Display::read_texture(std::uint32_t source, std::uint32_t offset, std::uint32_t size) const
 {
-    if (source >= flash_source) {
+    if (is_in_flash(source)) {
         const bool fast = core_.get(Reg::flash_status) == static_cast<std::uint32_t>(FlashStatus::full);
-        return fast ? flash_.view(std::size_t{source - flash_source} * 32 + offset, size) : ByteView{};
+        return fast ? flash_.view(std::size_t{flash_offset(source)} + offset, size) : ByteView{};
     }
-    // Addresses wrap, which a font relies on when its first character would lie below 0.
-    const std::uint32_t reach = core_.model.ft80x() && source != ram_pal ? 1U << 20U : address_space;
-    return core_.memory.view((source + offset) % reach, size);
+    return core_.memory.view(memory_address(core_.model, source, offset), size);
 }
 
 Renderer& Display::renderer()

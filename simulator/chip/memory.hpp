@@ -6,8 +6,6 @@
 
 namespace eve::sim {
 
-inline constexpr std::uint32_t address_space = 1U << 22U;
-
 enum class Area : std::uint8_t { reserved, graphics, rom, list, palette, registers, fifo, firmware, screenshot };
 
 struct Region {

@@ -1,16 +1,16 @@
 #include "clients/evectl/afar/screen_source.hpp"
 
 #include "clients/evectl/private_request.hpp"
+#include "render/bitmap_source.hpp"
 
 namespace evectl {
 namespace {
 
 namespace wire = eve::wire;
+using eve::render::address_space;
 
-constexpr std::uint32_t address_space = 1U << 22U;
-// A BITMAP_SOURCE from here on counts units of 32 bytes of flash.
-constexpr std::uint32_t flash_source = 0x800000;
-// Reading it for each picture would take the bus from the panel. But it may be written, so it is not kept for ever.
+// Reading the flash for each picture would take the bus from the panel. But it may be written, so it is not kept for
+// ever.
 constexpr std::chrono::seconds flash_lifetime{30};
 
 eve::ByteView take(eve::ByteView& rest, std::size_t size)
@@ -82,12 +82,10 @@ eve::render::Picture ScreenSource::draw()
 
 eve::ByteView ScreenSource::read_texture(std::uint32_t source, std::uint32_t offset, std::uint32_t size)
 {
-    if (source >= flash_source) {
-        return read_flash((source - flash_source) * 32 + offset, size);
+    if (eve::render::is_in_flash(source)) {
+        return read_flash(eve::render::flash_offset(source) + offset, size);
     }
-    // Addresses wrap, which a font relies on when its first character would lie below 0.
-    const std::uint32_t reach = model_->ft80x() && source != eve::ram_pal ? 1U << 20U : address_space;
-    const std::uint32_t first = (source + offset) % reach;
+    const std::uint32_t first = eve::render::memory_address(*model_, source, offset);
     const std::uint32_t end = first + std::min(size, address_space - first);
     const std::uint32_t rom_end = std::min(end, model_->rom_font_root() + 4);
     for (std::uint32_t at = std::max(first, model_->rom_start()); at < rom_end; at += wire::rom_page_bytes) {
