@@ -2,6 +2,7 @@
 #pragma once
 
 #include "clients/evectl/layer_options.hpp"
+#include "clients/evectl/verdict.hpp"
 #include "protocol/wire/display_name.hpp"
 #include <functional>
 
@@ -14,8 +15,6 @@ void print_status(bool as_json);
 // For Prometheus. An eved that cannot be reached is a metric, and no failure.
 void print_metrics(const std::string& display);
 
-// As monitoring plug-ins have them.
-enum class Verdict { ok = 0, warning = 1, critical = 2, unknown = 3 };
 // Prints one line, and does not throw.
 Verdict check(const std::vector<std::string>& layer_names);
 

@@ -20,6 +20,13 @@ foreach name, sources : {
   )
 endforeach
 
+verdict_lib = static_library(
+  'verdict',
+  'verdict.cpp',
+  dependencies: [libeved_dep, common_dep, json_dep],
+  override_options: ['optimization=0'],
+)
+
 evectl = executable(
   'evectl',
   '../kiosk/command_lines.cpp',
@@ -39,7 +46,7 @@ evectl = executable(
   afar_command_sources,
   device_sources,
   run_command_sources,
-  link_with: [evectl_hot, kiosk_lib, wayland_lib],
+  link_with: [evectl_hot, kiosk_lib, verdict_lib, wayland_lib],
   dependencies: [afar_dep, libeved_dep, doctor_dep, playback_dep, cli11_dep, json_dep, systemd_dep],
   # Nothing here is hot, and CLI11 and the JSON library are slow to optimise.
   override_options: ['optimization=0'],

@@ -18,4 +18,13 @@ inline eve::ByteView request(eved::Layer& connection, eve::wire::Type type, eve:
     return {answer, size};
 }
 
+// For all layers of that name.
+inline void arrange(eved::Layer& connection, eve::wire::Arrangement arrangement, std::string_view name)
+{
+    eve::Bytes payload;
+    eve::append(payload, eve::bytes_of(arrangement));
+    eve::append(payload, eve::contents_of(name.substr(0, eve::wire::max_name_bytes)));
+    request(connection, eve::wire::Type::arrange, payload);
+}
+
 } // namespace evectl

@@ -44,15 +44,6 @@ void type(const std::string& text)
     }
 }
 
-void arrange(eve::wire::Arrangement arrangement, const std::string& name)
-{
-    eved::Layer connection("evectl layer");
-    eve::Bytes payload;
-    eve::append(payload, eve::bytes_of(arrangement));
-    eve::append(payload, eve::contents_of(std::string_view(name).substr(0, eve::wire::max_name_bytes)));
-    request(connection, eve::wire::Type::arrange, payload);
-}
-
 } // namespace
 
 void add_steering_commands(CLI::App& app)
@@ -75,7 +66,10 @@ void add_steering_commands(CLI::App& app)
                                                   {"hide", hide, "Take it off the screen"},
                                                   {"show", show, "Put it back"}}) {
         command->add_subcommand(verb, help)
-            ->callback([text, wanted = arrangement] { arrange(wanted, *text); })
+            ->callback([text, wanted = arrangement] {
+                eved::Layer connection("evectl layer");
+                arrange(connection, wanted, *text);
+            })
             ->add_option("NAME", *text, "As evectl status lists it")
             ->required();
     }

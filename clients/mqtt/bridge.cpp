@@ -14,8 +14,6 @@ namespace eve::mqtt {
 namespace {
 
 constexpr Duration look_interval = 1s;
-// Only a check finds a layer that has hung.
-constexpr Duration check_interval = 30s;
 constexpr Duration errand_interval = 25ms;
 constexpr Duration time_for_errand = 1min;
 constexpr std::size_t most_notices_shown = 4;
@@ -33,7 +31,7 @@ std::string as_state(std::string_view text)
 }
 
 // By the last part of their topics.
-std::map<std::string, std::string> payloads_of(const PanelState& state, const std::string& problem)
+std::map<std::string, std::string> payloads_of(const PanelState& state)
 {
     nlohmann::ordered_json light{{"state", nullptr}};
     if (state.light) {
@@ -44,8 +42,8 @@ std::map<std::string, std::string> payloads_of(const PanelState& state, const st
     // Home Assistant takes "None" for unknown.
     return {{"light", light.dump()},
             {"address", as_state(state.kiosk_address)},
-            {"problem", problem.empty() ? "OFF" : "ON"},
-            {"cause", problem.empty() ? "ok" : as_state(problem)},
+            {"problem", state.problem.empty() ? "OFF" : "ON"},
+            {"cause", state.problem.empty() ? "ok" : as_state(state.problem)},
             {"last_touch", state.last_touch ? fmt::format("{:%FT%T}+00:00", fmt::gmtime(*state.last_touch)) : "None"}};
 }
 
@@ -97,45 +95,16 @@ private:
     {
         const PanelState& state = watch_.look();
         next_look_ = Clock::now() + look_interval;
-        check_if_due(state);
-        if (!problem_) {
-            return;
-        }
         for (const Message& message : discovery_messages(device_, state.model)) {
             say(message.topic, message.payload);
         }
-        for (const auto& [leaf, payload] : payloads_of(state, *problem_)) {
+        for (const auto& [leaf, payload] : payloads_of(state)) {
             say(device_.topic(leaf), payload);
         }
         if (!device_.offers_screenshots) {
             say(device_.topic("screenshot"), "");
         }
         say(device_.topic("availability"), "online");
-    }
-
-    void check_if_due(const PanelState& state)
-    {
-        const bool is_due = state.symptoms != checked_symptoms_ || Clock::now() >= next_check_;
-        if (checks_.is_busy() || !is_due) {
-            return;
-        }
-        checked_symptoms_ = state.symptoms;
-        next_check_ = state.layers_to_check.empty() ? no_deadline : Clock::now() + check_interval;
-        Errands::Words words{"check"};
-        for (const std::string& name : state.layers_to_check) {
-            words.insert(words.end(), {"--layer", name});
-        }
-        checks_.add(words);
-    }
-
-    // Its line is like "EVED CRITICAL: cause". A layer that loads is a warning there, but a reload is no problem.
-    void take_verdict(const Errands::Outcome& verdict)
-    {
-        const std::string line = stripped(verdict.output);
-        const bool only_loads = verdict.exit_status == 1 && line.starts_with("EVED WARNING: layer ");
-        const std::string cause = line.empty() ? verdict.failure : line.substr(line.find(": ") + 2);
-        problem_ = verdict.exit_status == 0 || only_loads ? "" : cause;
-        next_check_ = line.empty() ? Clock::now() + check_interval : next_check_;
     }
 
     void complain(std::string_view what)
@@ -223,9 +192,7 @@ private:
         for (Errands* lane : lanes_) {
             for (const Errands::Outcome& outcome : lane->update()) {
                 next_look_ = {};
-                if (lane == &checks_) {
-                    take_verdict(outcome);
-                } else if (!outcome.failure.empty()) {
+                if (!outcome.failure.empty()) {
                     complain(outcome.failure);
                 } else if (lane == &screenshots_) {
                     broker_.publish({device_.topic("screenshot"), outcome.output, true});
@@ -239,20 +206,16 @@ private:
     const std::string birth_topic_ = device_.discovery_prefix + "/status";
     PanelWatch watch_;
     Broker broker_;
-    Errands checks_{options_.evectl, 1, time_for_errand};
     Errands light_{options_.evectl, 1, time_for_errand};
     Errands kiosk_{options_.evectl, 1, time_for_errand};
     Errands screenshots_{options_.evectl, 1, time_for_errand};
     // A notice may have to wait for room until the others have gone.
     Errands notices_{options_.evectl, most_notices_shown,
                      time_for_errand + most_notices_shown* std::chrono::seconds(options_.notice_seconds)};
-    std::array<Errands*, 5> lanes_{&checks_, &light_, &kiosk_, &screenshots_, &notices_};
+    std::array<Errands*, 4> lanes_{&light_, &kiosk_, &screenshots_, &notices_};
     bool wants_screenshot_ = false;
     std::map<std::string, std::string> said_; // the retained payload of each topic
     Time next_look_;
-    Time next_check_;
-    std::string checked_symptoms_;
-    std::optional<std::string> problem_; // once the first check has ended
     std::string last_complaint_;
 };
 

@@ -4,7 +4,6 @@
 #include <filesystem>
 #include <fmt/core.h>
 #include <sys/mman.h>
-#include <sys/wait.h>
 
 namespace eve::mqtt {
 namespace {
@@ -85,8 +84,7 @@ std::vector<Errands::Outcome> Errands::update()
     running_.remove_if([&](Run& run) {
         const std::optional<int> status = run.child.status();
         if (status) {
-            outcomes.push_back({failure_of(*status, all_of(run.errors)), all_of(run.output),
-                                WIFEXITED(*status) ? WEXITSTATUS(*status) : -1});
+            outcomes.push_back({failure_of(*status, all_of(run.errors)), all_of(run.output)});
         } else if (Clock::now() > run.deadline) {
             kill(run.child.pid(), SIGKILL);
         }

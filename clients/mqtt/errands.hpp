@@ -22,7 +22,6 @@ public:
     struct Outcome {
         std::string failure; // empty if all went well
         std::string output;
-        int exit_status = -1;
     };
 
     // Every command line starts with `evectl`. Errands start in order, and are ended after `longest`.

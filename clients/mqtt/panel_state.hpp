@@ -1,8 +1,11 @@
 // What the bridge reports of the panel, taken from eved's status.
 #pragma once
 
+#include "common/clock.hpp"
+
 #include <ctime>
 #include <eved.hpp>
+#include <nlohmann/json_fwd.hpp>
 
 namespace eve::mqtt {
 
@@ -15,10 +18,7 @@ struct PanelState {
     std::string model;
     std::optional<Light> light; // unknown while eved is away
     std::string kiosk_address;
-    // The layers that must be well and those that say they are not, and a text that changes when their health or
-    // eved's does.
-    std::vector<std::string> layers_to_check;
-    std::string symptoms;
+    std::string problem; // empty if all is well
     std::optional<std::time_t> last_touch;
 };
 
@@ -30,11 +30,13 @@ public:
     const PanelState& look();
 
 private:
-    void read(const std::string& json);
+    void read(const nlohmann::json& status);
+    void check(eved::Layer& connection, const nlohmann::json& status);
 
     std::vector<std::string> needed_layers_;
     std::optional<eved::Layer> connection_;
     PanelState state_;
+    Time next_probe_;
 };
 
 } // namespace eve::mqtt

@@ -118,6 +118,17 @@ def test_the_problem_has_its_cause_and_the_last_touch_its_time(rig, home, bridge
     home.sees("Backlight", "ON")
 
 
+def test_a_layer_that_loads_is_no_problem_and_one_that_hangs_is(rig, home, bridge):
+    till = rig.client("till")
+    till.show(till.frame().fill(RED))
+    till.request(wire.HEALTH, struct.pack("<I", 1) + b"prices")
+    bridge("--layer", "till")
+    # It has no event to read but the bridge's probe.
+    home.sees("Problem cause", "not reading its socket")
+    assert "loading" not in home.state("Problem cause")
+    wait_until(lambda: till.status() and home.state("Problem") == "OFF", "the problem to go")
+
+
 def test_screenshots_are_offered_only_when_turned_on(rig, broker, home, bridge):
     client = rig.client()
     client.show(client.frame().fill(RED))
