@@ -60,12 +60,24 @@ std::string before_any(const std::string& text, const char* ends)
     return text.substr(0, text.find_first_of(ends));
 }
 
+// An address leaves out its scheme's own port, which a pattern may name.
+std::string host_for(const Address& pattern, const Address& address)
+{
+    const auto has_port = [](const std::string& host) {
+        return host.find(':', host.rfind(']') + 1) != std::string::npos;
+    };
+    if (!address.is_web() || has_port(address.host) || !has_port(pattern.host)) {
+        return address.host;
+    }
+    return address.host + (address.scheme == "http" ? ":80" : ":443");
+}
+
 // Part by part, or https://*.example.org/* would let in https://elsewhere/.example.org/.
 bool fits(const Address& address, const Address& pattern)
 {
     const std::string path = percent_decoded(before_any(pattern.rest, "#"));
     return (pattern.scheme.empty() ? address.is_web() : pattern.scheme == address.scheme) &&
-           matches(pattern.host, address.host) &&
+           matches(pattern.host, host_for(pattern, address)) &&
            (matches(path, percent_decoded(before_any(address.rest, "#"))) ||
             matches(path, percent_decoded(before_any(address.rest, "?#"))));
 }
