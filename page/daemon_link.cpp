@@ -1,10 +1,12 @@
 #include "page/daemon_link.hpp"
 
+#include "clients/evectl/key_layout.hpp"
 #include "common/c_handle.hpp"
 #include "common/fd.hpp"
 #include "protocol/wire/dbus_names.hpp"
 
 #include <fmt/core.h>
+#include <linux/input-event-codes.h>
 #include <nlohmann/json.hpp>
 #include <ranges>
 #include <systemd/sd-bus.h>
@@ -39,6 +41,34 @@ bool replaces(const Input& newer, const Input& older, const Input& before_older)
     return std::holds_alternative<Finger>(newer)
                ? moves(newer) && moves(older) && moves(before_older)
                : std::holds_alternative<Brightness>(newer) && std::holds_alternative<Brightness>(older);
+}
+
+// The letter that a US keyboard has there.
+std::optional<char> us_letter(int key)
+{
+    for (const auto& [first, letters] :
+         {std::pair<int, std::string_view>{KEY_Q, "qwertyuiop"}, {KEY_A, "asdfghjkl"}, {KEY_Z, "zxcvbnm"}}) {
+        if (key >= first && key < first + std::ssize(letters)) {
+            return letters[key - first];
+        }
+    }
+    return std::nullopt;
+}
+
+// The page names a letter by its place on a US keyboard, and Ctrl+A must not become Ctrl+Q in a French layout.
+int in_layout(int key, eved::Layer& connection)
+{
+    const std::optional<char> letter = us_letter(key);
+    if (!letter) {
+        return key;
+    }
+    const auto keymap = evectl::keymap_of(evectl::layout_names(connection));
+    for (int place = KEY_1; keymap && place <= KEY_102ND; ++place) {
+        if (evectl::keysym_of(keymap.get(), place) == static_cast<xkb_keysym_t>(*letter)) {
+            return place;
+        }
+    }
+    return key;
 }
 
 // `call` gets the bus and a place for its error.
@@ -167,10 +197,12 @@ void DaemonLink::carry_out(const Finger& finger)
 
 void DaemonLink::carry_out(const Chord& chord)
 try {
-    for (const int key : chord.keys) {
+    std::vector<int> keys = chord.keys;
+    keys.back() = in_layout(keys.back(), injection().connection());
+    for (const int key : keys) {
         injection().key(key, true);
     }
-    for (const int key : chord.keys | std::views::reverse) {
+    for (const int key : keys | std::views::reverse) {
         injection().key(key, false);
     }
 } catch (const eved::Error&) {

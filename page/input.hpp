@@ -20,6 +20,7 @@ struct Finger {
 };
 
 // Keys by their evdev codes, which go down in order and up in reverse. So none can stay down when a viewer goes.
+// If the last is a letter's on a US keyboard, that letter is meant.
 struct Chord {
     std::vector<int> keys;
 };

@@ -15,7 +15,7 @@ foreach name, sources : {'page-server': ['server.cpp', page_text], 'page-link': 
     name,
     sources,
     override_options: ['optimization=0'],
-    dependencies: [protocol_dep, libeved_dep, boost_dep, json_dep, systemd_dep, threads_dep],
+    dependencies: [protocol_dep, libeved_dep, boost_dep, json_dep, systemd_dep, threads_dep, dependency('xkbcommon')],
   )
 endforeach
 

@@ -52,7 +52,8 @@ for (const type of ["mouseup", "contextmenu"])
     addEventListener(type, dropHandles, true);
 )";
 
-// Ctrl with A, C, V, X, Y, Z and the keys that move or erase edits text, and is left alone.
+// Ctrl with A, C, V, X, Y, Z and the keys that move or erase edits text, and is left alone. None is bound by its place,
+// since a French A lies where a US Q does: types_or_edits() sees to the layouts that have no Latin letters.
 constexpr const char* keys_with_ctrl = "b d e f g h i j k l m n o p q r s t u w 0 1 2 3 4 5 6 7 8 9 minus equal plus "
                                        "slash Tab Prior Next KP_Add KP_Subtract KP_0";
 constexpr const char* keys_with_ctrl_and_shift = "a c Delete";
@@ -79,9 +80,8 @@ std::string key_bindings(const KioskOptions& options)
         std::istringstream words(keys);
         for (std::string key; words >> key;) {
             for (const char* modifiers : all_modifiers) {
-                // wvkbd holds Caps Lock down. Where a layout has no Latin letters, Chromium goes by the key's place.
+                // wvkbd holds Caps Lock down.
                 lines += fmt::format("bindsym {0}{1} nop\nbindsym Lock+{0}{1} nop\n", modifiers, key);
-                lines += key.size() == 1 ? fmt::format("bindsym --to-code {}{} nop\n", modifiers, key) : "";
             }
         }
     };

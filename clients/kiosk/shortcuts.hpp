@@ -1,4 +1,4 @@
-// Which keys of a real keyboard the public may use. It has too many to list those that Chromium would act on.
+// Which keys of a full keyboard the public may use. It has too many to list those that Chromium would act on.
 #pragma once
 
 #include "protocol/wire/wire.hpp"

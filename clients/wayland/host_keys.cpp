@@ -1,10 +1,10 @@
 #include "clients/wayland/host_keys.hpp"
 
+#include "clients/evectl/key_layout.hpp"
 #include "protocol/wire/event_queue.hpp"
 
 #include <fmt/core.h>
 #include <linux/input-event-codes.h>
-#include <nlohmann/json.hpp>
 #include <sys/mman.h>
 
 namespace evectl::wayland {
@@ -17,7 +17,6 @@ using eve::wire::Key;
 constexpr eve::Duration batch_period = 15ms;
 constexpr int events_per_batch = 64;
 
-constexpr std::uint32_t xkb_code_offset = 8;
 constexpr std::uint32_t locks = Key::caps_lock | Key::num_lock;
 // F13 to F24. Chromium ignores a key whose code it does not know.
 constexpr std::uint32_t first_spare_key = KEY_F13;
@@ -29,15 +28,11 @@ constexpr std::array spare_levels{0U, Key::shift, Key::alt_gr, Key::shift | Key:
 // True if it is another than before.
 bool HostKeys::read_layout()
 try {
-    const auto status = nlohmann::json::parse(layer_.status()).at("keyboard");
-    const Names names{status.at("layout"), status.at("variant"), status.at("options")};
+    const Names names = layout_names(layer_);
     if (state_ && names == names_) {
         return false;
     }
-    const eve::CHandle<xkb_context, xkb_context_unref> context(xkb_context_new(XKB_CONTEXT_NO_ENVIRONMENT_NAMES));
-    const xkb_rule_names rules{"evdev", "pc105", names[0].c_str(), names[1].c_str(), names[2].c_str()};
-    const eve::CHandle<xkb_keymap, xkb_keymap_unref> keymap(
-        context ? xkb_keymap_new_from_names(context.get(), &rules, XKB_KEYMAP_COMPILE_NO_FLAGS) : nullptr);
+    const auto keymap = keymap_of(names);
     if (keymap) {
         names_ = names;
         state_.reset(xkb_state_new(keymap.get()));

@@ -8,11 +8,11 @@ constexpr std::chrono::milliseconds corner_time{700};
 
 } // namespace
 
-Keyboard::Keyboard(Desktop& desktop, Shell& shell, Screen& screen, SwayInput& input)
+Keyboard::Keyboard(Desktop& desktop, Shell& shell, Screen& screen, SwayInput& input, const KeyFilter& passes)
     : shell_(shell), screen_(screen), keypad_(screen, input)
 {
     if (Wvkbd::is_chosen()) {
-        wvkbd_.emplace(desktop, shell, input);
+        wvkbd_.emplace(desktop, shell, input, passes);
     }
 }
 

@@ -11,7 +11,7 @@ namespace evectl::wayland {
 
 class Keyboard {
 public:
-    Keyboard(Desktop& desktop, Shell& shell, Screen& screen, SwayInput& input);
+    Keyboard(Desktop& desktop, Shell& shell, Screen& screen, SwayInput& input, const KeyFilter& passes);
 
     eve::Time next_update() const { return std::min(toggle_at_, keypad_.next_repeat()); }
     void update();

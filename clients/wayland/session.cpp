@@ -102,7 +102,7 @@ void Session::follow_sway()
         windows_.emplace(*sway_->ipc_socket());
         input_.emplace(options_.keyboard);
         if (options_.keyboard) {
-            keyboard_.emplace(desktop_, shell_, screen_, *input_);
+            keyboard_.emplace(desktop_, shell_, screen_, *input_, key_passes_);
         }
     }
     if (windows_) {

@@ -32,8 +32,8 @@ public:
     void ask_about_fields(std::function<void(Field told)> ask) { ask_about_field_ = std::move(ask); }
     void judge_field(Field field);
 
-    // Presses for which this gives false do not reach the program.
-    void filter_keys(std::function<bool(const eved::Event&)> passes) { key_passes_ = std::move(passes); }
+    // For the layer's keys, and for wvkbd's chords. Call it before the first update().
+    void filter_keys(KeyFilter passes) { key_passes_ = std::move(passes); }
 
     Desktop& desktop() { return desktop_; }
     eved::Layer& layer() { return layer_; }
@@ -60,7 +60,7 @@ private:
     bool input_has_news_ = false;
     std::optional<Keyboard> keyboard_;
     HostKeys host_keys_{layer_};
-    std::function<bool(const eved::Event&)> key_passes_;
+    KeyFilter key_passes_;
     std::function<void(Field)> ask_about_field_;
     std::shared_ptr<void> inhibitor_;
     std::optional<eve::Time> inhibitor_refused_at_;

@@ -1,6 +1,8 @@
 #include "clients/wayland/wvkbd.hpp"
 
+#include "clients/evectl/key_layout.hpp"
 #include "clients/preload/program.hpp"
+#include "protocol/wire/wire.hpp"
 
 #include <wlroots_client.h>
 
@@ -22,8 +24,8 @@ bool Wvkbd::is_chosen()
     return chosen;
 }
 
-Wvkbd::Wvkbd(Desktop& desktop, Shell& shell, SwayInput& input)
-    : desktop_(desktop), input_(input),
+Wvkbd::Wvkbd(Desktop& desktop, Shell& shell, SwayInput& input, KeyFilter passes)
+    : desktop_(desktop), input_(input), passes_(std::move(passes)),
       virtual_keyboards_(shell.display(), zwp_virtual_keyboard_manager_v1_interface, 1, [this](const Request& request) {
           make_resource(request, zwp_virtual_keyboard_v1_interface, std::bind_front(&Wvkbd::forward, this), 1);
       })
@@ -42,9 +44,29 @@ void Wvkbd::forward(const Request& request)
         }
     } else if (request.name == "modifiers") {
         modifiers_ = given[0].u | given[1].u | given[2].u;
-    } else if (is_shown_ && given[2].u == WL_KEYBOARD_KEY_STATE_PRESSED) {
+    } else if (is_shown_ && given[2].u == WL_KEYBOARD_KEY_STATE_PRESSED && may_strike(given[1].u)) {
         input_.strike(given[1].u, modifiers_);
     }
+}
+
+// Only chords are put to the filter, since it takes a while to find out what a key means.
+bool Wvkbd::may_strike(std::uint32_t code) const
+{
+    using eve::wire::Key;
+    if (!passes_ || (modifiers_ & (Key::ctrl | Key::alt | Key::super)) == 0) {
+        return true;
+    }
+    std::string text(keymap_size_, '\0');
+    const eve::CHandle<xkb_context, xkb_context_unref> context(xkb_context_new(XKB_CONTEXT_NO_DEFAULT_INCLUDES));
+    if (!context || pread(keymap_.get(), text.data(), text.size(), 0) <= 0) {
+        return false;
+    }
+    const eve::CHandle<xkb_keymap, xkb_keymap_unref> keymap(xkb_keymap_new_from_string(
+        context.get(), text.c_str(), XKB_KEYMAP_FORMAT_TEXT_V1, XKB_KEYMAP_COMPILE_NO_FLAGS));
+    return keymap && passes_({.type = EVED_EVENT_KEY_DOWN,
+                              .key = static_cast<int>(code),
+                              .keysym = keysym_of(keymap.get(), code),
+                              .modifiers = modifiers_});
 }
 
 void Wvkbd::show(bool shown)

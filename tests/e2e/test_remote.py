@@ -10,7 +10,7 @@ import pytest
 
 from support.live_page import UPGRADE, Viewer, sockets_of, start_remote, status_of
 from support.pixels import Canvas
-from support.rig import BLUE, GREEN, RED, picture
+from support.rig import BLUE, FT813, GREEN, RED, picture
 from support.scenes import noise
 from support.waiting import wait_until
 from support.wayland import User
@@ -93,6 +93,16 @@ def test_slow_viewers_and_idle_connections_hold_nobody_up(rig):
             canvas.show(filled(GREEN, size=(400, 300)))
             lively.sees(picture(SIZE, (0, 0, 400, 300, GREEN)))
         stalled.sees(picture(SIZE, (0, 0, 400, 300, GREEN)))
+
+
+@pytest.mark.parametrize("layout, place", [("fr", 16), ("ru", 30)])
+def test_ctrl_a_is_ctrl_a_in_any_layout(start, layout, place):
+    rig = start(FT813, {"keyboard.layout": layout})
+    client = rig.client().want_keys()
+    client.show(client.frame().fill(RED))
+    with Viewer(start_remote(rig)[1]) as viewer:
+        viewer.send("keys 29 30")
+        assert [client.next_key()[:2] for _ in range(4)] == [("down", 29), ("down", place), ("up", place), ("up", 29)]
 
 
 def test_a_viewer_that_leaves_taps_nothing_and_nonsense_is_ignored(rig):

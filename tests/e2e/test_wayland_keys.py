@@ -12,6 +12,7 @@ from support.wayland import PYTHON, User
 pytestmark = same_architecture
 KEY_EQUAL, KEY_E, KEY_R, KEY_Y, KEY_CTRL, KEY_A, KEY_ALT, KEY_F5, KEY_ALT_GR, KEY_LEFT = (
     13, 18, 19, 21, 29, 30, 56, 63, 100, 105)
+KEY_Q, KEY_W, KEY_Z = 16, 17, 44
 
 GTK = """import gi
 gi.require_version("Gtk", "3.0")
@@ -100,3 +101,20 @@ def test_a_kiosk_takes_scans_as_use_and_no_shortcuts(rig):
         wait_until(lambda: site.asked == ["/", "/"], "the return to the first page", PATIENCE)
         assert rig.evectl("check", "--layer", "shop").returncode in (0, 1)
         assert rig.evectl("kiosk", "--reload").returncode == 0
+
+
+@needs_chromium
+def test_a_kiosk_lets_a_french_keyboard_edit(start):
+    rig = start(FT813, {"keyboard.layout": "fr"})
+    field = """<input autofocus onfocus="say('ready')" onkeydown="event.ctrlKey && say(event.key)">"""
+    with Kiosk(rig) as kiosk:
+        site = kiosk.site({"/": page("lime", field)})
+        kiosk.open(site.url)
+        kiosk.shows(GREEN)
+        site.hear("ready")
+        # There they are Q, W, A and Z.
+        for code in KEY_A, KEY_Z, KEY_Q, KEY_W:
+            chord(rig.client(), KEY_CTRL, code)
+        site.hear("a")
+        site.hear("z")
+        assert sorted(site.said) == ["a", "ready", "z"] and site.asked == ["/"]
