@@ -89,7 +89,7 @@ const eved_display* eved_get_display(const eved_layer* layer)
 eved_error eved_set_rect(eved_layer* layer, int x, int y, int width, int height)
 {
     return guarded([&] {
-        layer->configure(Configure::set_rect, [&](Configure& settings) {
+        layer->settings().configure(Configure::set_rect, [&](Configure& settings) {
             settings.x = x;
             settings.y = y;
             settings.width = width;
@@ -100,31 +100,34 @@ eved_error eved_set_rect(eved_layer* layer, int x, int y, int width, int height)
 
 eved_error eved_set_z(eved_layer* layer, int z)
 {
-    return guarded([&] { layer->configure(Configure::set_z, [&](Configure& settings) { settings.z = z; }); });
+    return guarded(
+        [&] { layer->settings().configure(Configure::set_z, [&](Configure& settings) { settings.z = z; }); });
 }
 
 eved_error eved_set_visible(eved_layer* layer, int visible)
 {
-    return guarded(
-        [&] { layer->configure(Configure::set_visible, [&](Configure& settings) { settings.visible = visible; }); });
+    return guarded([&] {
+        layer->settings().configure(Configure::set_visible, [&](Configure& settings) { settings.visible = visible; });
+    });
 }
 
 eved_error eved_set_input_mode(eved_layer* layer, eved_input_mode mode)
 {
     return guarded([&] {
-        layer->configure(Configure::set_input,
-                         [&](Configure& settings) { settings.input = static_cast<eve::wire::InputMode>(mode); });
+        layer->settings().configure(Configure::set_input, [&](Configure& settings) {
+            settings.input = static_cast<eve::wire::InputMode>(mode);
+        });
     });
 }
 
 eved_error eved_set_wants_keys(eved_layer* layer, int wanted)
 {
-    return guarded([&] { layer->set_wants_keys(wanted != 0); });
+    return guarded([&] { layer->settings().set_wants_keys(wanted != 0); });
 }
 
 eved_error eved_set_health(eved_layer* layer, eved_health health, const char* note)
 {
-    return guarded([&] { layer->set_health(static_cast<eve::wire::Health>(health), note ? note : ""); });
+    return guarded([&] { layer->settings().set_health(static_cast<eve::wire::Health>(health), note ? note : ""); });
 }
 
 eved_error eved_submit(eved_layer* layer, const void* commands, size_t size)

@@ -28,6 +28,14 @@ Failure hangs()
             "eved has not answered for " + std::to_string(patience / 1s) + " seconds; restart it"};
 }
 
+int checked(int result)
+{
+    if (result < 0) {
+        throw Failure(EVED_ERROR_SYSTEM, "cannot set up the connection: " + error_text());
+    }
+    return result;
+}
+
 Channel::Channel(const std::string& path) : socket_(connect_unix(path, SOCK_NONBLOCK))
 {
     if (socket_) {

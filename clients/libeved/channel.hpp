@@ -18,6 +18,8 @@ struct Message {
 // After so long a silence, eved counts as gone.
 inline constexpr Duration patience = 15s;
 Failure hangs();
+// For a system call that sets a connection up.
+int checked(int result);
 
 // Throws EVED_ERROR_DISCONNECTED when eved is not there, goes, or hangs.
 class Channel {

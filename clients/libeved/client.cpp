@@ -5,22 +5,12 @@
 #include <chrono>
 #include <poll.h>
 #include <sys/epoll.h>
-#include <sys/eventfd.h>
 #include <sys/timerfd.h>
-#include <tuple>
 
 namespace eve::library {
 namespace {
 
 constexpr long retry_ns = 200'000'000;
-
-int checked(int result)
-{
-    if (result < 0) {
-        throw Failure(EVED_ERROR_SYSTEM, "cannot set up the connection: " + error_text());
-    }
-    return result;
-}
 
 void watch(const Fd& poller, int fd)
 {
@@ -35,13 +25,6 @@ void set_ticking(const Fd& timer, bool ticking)
     timerfd_settime(timer.get(), 0, &setting, nullptr);
 }
 
-// True if the timer or event counter had fired.
-bool drain(const Fd& fd)
-{
-    std::uint64_t count = 0;
-    return read(fd.get(), &count, sizeof count) > 0;
-}
-
 Failure failure_in(const Message& refusal)
 {
     const auto [error, offset] = load<wire::Refused>(refusal.payload);
@@ -50,37 +33,6 @@ Failure failure_in(const Message& refusal)
     const bool known = error >= wire::Error::malformed && error <= wire::Error::failed;
     return {known ? static_cast<eved_error>(error) : EVED_ERROR_INVALID, std::string(text),
             offset == wire::no_offset ? -1 : static_cast<long>(offset)};
-}
-
-bool ends_sound(wire::Type type)
-{
-    return type == wire::Type::effect_ended || type == wire::Type::samples_ended;
-}
-
-std::size_t source_of(wire::Type ending)
-{
-    return ending == wire::Type::effect_ended ? 0 : 1;
-}
-
-void copy_field(std::uint32_t field, const wire::Configure& from, wire::Configure& to)
-{
-    to.fields = (to.fields & ~field) | (from.fields & field);
-    if (field == wire::Configure::set_rect) {
-        std::tie(to.x, to.y, to.width, to.height) = std::tie(from.x, from.y, from.width, from.height);
-    }
-    to.z = field == wire::Configure::set_z ? from.z : to.z;
-    to.input = field == wire::Configure::set_input ? from.input : to.input;
-}
-
-// As eved would, if it were there.
-void check_rect(const wire::Configure& settings)
-{
-    constexpr int most = wire::max_coordinate;
-    if (std::min(settings.width, settings.height) < 1 || std::min(settings.x, settings.y) < -most ||
-        std::max({settings.x, settings.y, settings.width, settings.height}) > most) {
-        throw Failure(EVED_ERROR_INVALID, "a layer's sizes go from 1 to " + std::to_string(most) +
-                                              ", and its position as far in either direction");
-    }
 }
 
 Failure away()
@@ -94,11 +46,11 @@ Client::Client(std::string name, std::string path)
     : name_(std::move(name)), path_(std::move(path)), news_(checked(epoll_create1(EPOLL_CLOEXEC))),
       poller_(checked(epoll_create1(EPOLL_CLOEXEC))),
       retry_timer_(checked(timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK))),
-      events_ready_(checked(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)))
+      settings_([this](wire::Type type, ByteView payload) { request(type, payload); })
 {
     watch(news_, retry_timer_.get());
     watch(poller_, news_.get());
-    watch(poller_, events_ready_.get());
+    watch(poller_, events_.fd());
     greet();
     welcomed(await());
     // Without a chip too, so that requests get eved's own explanation.
@@ -167,25 +119,9 @@ void Client::lose_connection()
     }
     channel_.reset();
     state_ = State::away;
-    awaits_shown_ = false;
     pixels_shared_ = false;
     set_ticking(retry_timer_, true);
-    for (const wire::Type type : {wire::Type::effect_ended, wire::Type::samples_ended}) {
-        if (auto& [serial, playing] = sounds_.at(source_of(type)); std::exchange(playing, false)) {
-            events_.push({type, serial, static_cast<std::uint32_t>(wire::SoundEnding::failed)});
-        }
-    }
-    for (auto& touch : touching_) {
-        if (touch) {
-            touch->phase = wire::Phase::cancel;
-            events_.push({wire::Type::touch, 0, 0, *std::exchange(touch, std::nullopt)});
-        }
-    }
-    for (const wire::Key& key : std::exchange(keys_down_, {})) {
-        events_.push({.type = wire::Type::key, .key = {wire::KeyAction::up, key.code, key.keysym}});
-    }
-    visibility_ = EVED_VISIBILITY_VISIBLE;
-    signal_events();
+    events_.end_all();
 }
 
 Bytes Client::request(wire::Type type, ByteView payload, int descriptor)
@@ -204,14 +140,13 @@ Bytes Client::request(wire::Type type, ByteView payload, int descriptor)
         lose_connection();
         throw;
     }
-    signal_events();
+    events_.update_fd();
     if (reply.header.type == wire::Type::refused) {
         // The program has yet to learn that its fonts and bitmaps are gone.
-        throw reset_pending_ && type == wire::Type::batch ? away() : failure_in(reply);
+        throw events_.is_reset_pending() && type == wire::Type::batch ? away() : failure_in(reply);
     }
     if ((load<wire::Done>(reply.payload).flags & wire::Done::shown_follows) != 0) {
-        newest_change_ = serial_;
-        awaits_shown_ = true;
+        events_.expect_shown(serial_);
     }
     return {reply.payload.begin() + std::min<std::ptrdiff_t>(sizeof(wire::Done), std::ssize(reply.payload)),
             reply.payload.end()};
@@ -219,37 +154,17 @@ Bytes Client::request(wire::Type type, ByteView payload, int descriptor)
 
 void Client::take_event(const Message& message)
 {
-    wire::Event event{message.header.type, message.header.serial, load<std::uint32_t>(message.payload),
-                      load<wire::Touch>(message.payload), load<wire::Key>(message.payload)};
-    if (event.type == wire::Type::goodbye) {
+    if (message.header.type == wire::Type::goodbye) {
         throw failure_in(message);
     }
-    if (event.type == wire::Type::shown) {
-        awaits_shown_ &= event.serial != newest_change_;
-    } else if (event.type == wire::Type::touch && event.touch.phase <= wire::Phase::cancel) {
-        touching_.at(event.touch.finger % touching_.size()) =
-            event.touch.phase <= wire::Phase::move ? std::optional(event.touch) : std::nullopt;
-    } else if (ends_sound(event.type)) {
-        auto& [serial, playing] = sounds_.at(source_of(event.type));
-        playing &= event.serial != serial;
-    } else if (event.type == wire::Type::key && event.key.action <= wire::KeyAction::repeat) {
-        const auto down = std::ranges::find(keys_down_, event.key.code, &wire::Key::code);
-        if (event.key.action == wire::KeyAction::down) {
-            keys_down_.push_back(event.key);
-        } else if (event.key.action == wire::KeyAction::up && down != keys_down_.end()) {
-            keys_down_.erase(down);
-        }
-    } else if (event.type != wire::Type::visibility || std::exchange(visibility_, event.value) == event.value) {
-        return;
-    }
-    events_.push(event);
+    events_.take(message);
 }
 
 // Takes in whatever has arrived, and moves a reconnection along.
 void Client::pump()
 {
     try {
-        if (state_ == State::away && drain(retry_timer_)) {
+        if (std::uint64_t ticks = 0; state_ == State::away && read(retry_timer_.get(), &ticks, sizeof ticks) > 0) {
             greet();
         }
         while (const auto message = channel_ ? channel_->receive() : std::nullopt) {
@@ -259,72 +174,21 @@ void Client::pump()
             }
             welcomed(*message);
             if (state_ == State::ready) {
-                restore_settings();
-                restore_kept();
+                settings_.restore();
                 restore_pixels();
-                reset_pending_ = true;
+                events_.announce_reset();
             }
         }
     } catch (const Failure&) {
         lose_connection();
     }
-    signal_events();
+    events_.update_fd();
 }
 
-void Client::signal_events()
-{
-    if (reset_pending_ || !events_.empty()) {
-        eventfd_write(events_ready_.get(), 1);
-    } else {
-        drain(events_ready_);
-    }
-}
-
-void Client::configure(std::uint32_t field, const std::function<void(wire::Configure&)>& edit)
+Settings& Client::settings()
 {
     pump();
-    wire::Configure next = settings_;
-    next.fields |= field;
-    edit(next);
-    try {
-        request(wire::Type::configure, bytes_of(next));
-        accepted_ = next;
-    } catch (const Failure& failure) {
-        if (failure.error != EVED_ERROR_DISCONNECTED) {
-            throw;
-        }
-        if (field == wire::Configure::set_rect) {
-            check_rect(next);
-        }
-    }
-    settings_ = next;
-}
-
-void Client::set_health(wire::Health health, std::string_view note)
-{
-    Bytes next;
-    append(next, bytes_of(health));
-    append(next, contents_of(note.substr(0, wire::max_note_bytes)));
-    keep(wire::Type::health, std::move(next));
-}
-
-void Client::set_wants_keys(bool wanted)
-{
-    Bytes next;
-    append(next, bytes_of(std::uint32_t{wanted}));
-    keep(wire::Type::want_keys, std::move(next));
-}
-
-void Client::keep(wire::Type type, Bytes payload)
-{
-    try {
-        request_now(type, payload);
-    } catch (const Failure& failure) {
-        if (failure.error != EVED_ERROR_DISCONNECTED) {
-            throw;
-        }
-    }
-    kept_[type] = std::move(payload);
+    return settings_;
 }
 
 void Client::submit(ByteView batch)
@@ -336,7 +200,7 @@ void Client::submit(ByteView batch)
     }
     pump();
     const Bytes results = request(wire::Type::batch, batch);
-    shows_pixels_ &= newest_change_ != serial_;
+    shows_pixels_ &= events_.newest_change() != serial_;
     for (std::size_t at = 0; at + sizeof(eved_result) <= results.size(); at += sizeof(eved_result)) {
         results_.push_back(load<eved_result>(ByteView(results).subspan(at)));
     }
@@ -346,43 +210,6 @@ void Client::share(const PixelBuffer& pixels)
 {
     request(wire::Type::pixels, bytes_of(pixels.layout), pixels.memory.get());
     pixels_shared_ = true;
-}
-
-// What was set while eved was away has not been checked. If it is refused now, the last that was accepted goes back.
-void Client::restore_settings()
-{
-    using wire::Configure;
-    for (const std::uint32_t field :
-         {Configure::set_rect, Configure::set_z, Configure::set_visible, Configure::set_input}) {
-        for (const Configure& settings : {settings_, accepted_}) {
-            Configure part = settings;
-            part.fields &= field;
-            try {
-                request(wire::Type::configure, bytes_of(part));
-                copy_field(field, settings, settings_);
-                break;
-            } catch (const Failure& failure) {
-                if (failure.error == EVED_ERROR_DISCONNECTED) {
-                    throw;
-                }
-                settings_.fields &= ~field;
-            }
-        }
-    }
-    accepted_ = settings_;
-}
-
-void Client::restore_kept()
-{
-    try {
-        for (const auto& [type, payload] : kept_) {
-            request(type, payload);
-        }
-    } catch (const Failure& failure) {
-        if (failure.error == EVED_ERROR_DISCONNECTED) {
-            throw;
-        }
-    }
 }
 
 // Another chip may refuse the buffer; the program's next commit then says why.
@@ -440,7 +267,7 @@ Bytes Client::request_now(wire::Type type, ByteView payload)
 void Client::start_sound(wire::Type type, ByteView payload)
 {
     request_now(type, payload);
-    sounds_.at(type == wire::Type::effect ? 0 : 1) = {serial_, true};
+    events_.expect_ending(type == wire::Type::effect ? wire::Type::effect_ended : wire::Type::samples_ended, serial_);
 }
 
 ByteView Client::ask(wire::Type type, ByteView payload)
@@ -484,65 +311,22 @@ void Client::wait_shown(int timeout_ms)
         pollfd news{news_.get(), POLLIN, 0};
         poll(&news, 1, timeout_ms);
     }
-    wait_until([&] { return !awaits_shown_; }, timeout_ms, true);
+    wait_until([&] { return !events_.awaits_shown(); }, timeout_ms, true);
     if (was_away || state_ != State::ready) {
         throw away();
     }
 }
 
-bool Client::pop_event()
-{
-    while (!events_.empty()) {
-        const auto [type, serial, value, touch, key] = events_.pop();
-        event_ = {.type = EVED_EVENT_SHOWN, .visibility = event_.visibility};
-        if (type == wire::Type::visibility) {
-            event_.type = EVED_EVENT_VISIBILITY;
-            event_.visibility = static_cast<eved_visibility>(std::min<std::uint32_t>(value, EVED_VISIBILITY_DARK));
-        } else if (type == wire::Type::touch) {
-            event_ = {static_cast<eved_event_type>(EVED_EVENT_TOUCH_DOWN + static_cast<int>(touch.phase)),
-                      event_.visibility,
-                      0,
-                      static_cast<int>(touch.finger),
-                      touch.x,
-                      touch.y,
-                      static_cast<int>(touch.tag),
-                      static_cast<int>(touch.current_tag),
-                      static_cast<int>(touch.tracker),
-                      static_cast<int>(touch.pressure)};
-        } else if (type == wire::Type::key) {
-            event_.type = key.action == wire::KeyAction::up ? EVED_EVENT_KEY_UP : EVED_EVENT_KEY_DOWN;
-            event_.key = static_cast<int>(key.code);
-            event_.keysym = key.keysym;
-            event_.modifiers = key.modifiers;
-            event_.repeat = key.action == wire::KeyAction::repeat ? 1 : 0;
-            std::copy_n(key.text.begin(), sizeof event_.text - 1, std::begin(event_.text));
-        } else if (ends_sound(type) && serial == sounds_.at(source_of(type)).first) {
-            event_.type = type == wire::Type::effect_ended ? EVED_EVENT_EFFECT_ENDED : EVED_EVENT_SAMPLES_ENDED;
-            event_.ending = static_cast<eved_ending>(std::min<std::uint32_t>(value, EVED_ENDING_FAILED));
-        } else if (type == wire::Type::shown && serial == newest_change_) {
-            event_.on_screen = value != 0 ? 1 : 0;
-        } else {
-            continue;
-        }
-        return true;
-    }
-    return false;
-}
-
 const eved_event& Client::next_event(int timeout_ms)
 {
+    const eved_event* event = nullptr;
     wait_until(
         [&] {
-            const bool is_reset = std::exchange(reset_pending_, false);
-            if (is_reset) {
-                event_ = {.type = EVED_EVENT_RESET, .visibility = EVED_VISIBILITY_VISIBLE};
-            }
-            const bool found = is_reset || pop_event();
-            signal_events();
-            return found;
+            event = events_.pop();
+            return event != nullptr;
         },
         timeout_ms);
-    return event_;
+    return *event;
 }
 
 } // namespace eve::library
