@@ -189,8 +189,9 @@ eved_error eved_next_event(eved_layer* layer, int timeout_ms, const eved_event**
  * It stays the same across reconnections. */
 int eved_get_fd(const eved_layer* layer);
 
-/* What these two give is valid until the next call of either. A screenshot darkens the panel for a moment, is rows of
- * R, G, B bytes, and needs root or group eved-admin. */
+/* What these two give is valid until the next call of either. A screenshot is rows of R, G, B bytes, and needs
+ * root or group eved-admin. The chip draws it, so the panel is dark for about half a second; `evectl screenshot -`
+ * gives a PNG and leaves the panel lit. */
 eved_error eved_screenshot(eved_layer* layer, int* width, int* height, const uint8_t** rgb);
 eved_error eved_status(eved_layer* layer, const char** json);
 

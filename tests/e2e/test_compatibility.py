@@ -4,16 +4,16 @@ import re
 import subprocess
 from xml.etree import ElementTree
 
+from support import public_names
 from support.paths import BUILD, ROOT
 from support.python_package import eved
 from support.rig import BT817, EVECTL, EVED
 
 SURFACE = ROOT / "tests/public_surface.txt"
-HEADERS = ["clients/libeved/eved.h", "clients/libeved/media/eved_media.h"]
 
 
 def c_names():
-    text = re.sub(r"/\*.*?\*/", "", "".join((ROOT / header).read_text() for header in HEADERS), flags=re.DOTALL)
+    text = public_names.c_headers()
     for declaration in re.findall(r"^[\w* ]+\(?\*?eved_\w+\)?\([^{;]*\);", text, re.MULTILINE):
         yield "c " + " ".join(declaration.split())
     for name, value in re.findall(r"(EVED_\w+) = (\w+)", text):
@@ -56,10 +56,20 @@ def python_names():
                 yield f"python {full_name}"
 
 
+def member_names():
+    """What the above leave out: C++, and Python's fields and constants. The tables' own are left out here too."""
+    yield from (f"c++ {name}" for name in public_names.in_cpp())
+    known = {line.split()[1].partition("(")[0] for line in python_names()}
+    from_tables = {name.partition(".")[0].title() for name in public_names.generated_for_cpp()}
+    for name in public_names.in_python() - known:
+        if name.partition(".")[0] not in from_tables:
+            yield f"python {name}"
+
+
 def surface():
     programs = EVED, EVECTL, BUILD / "simulator/evesim", BUILD / "clients/mqtt/eved-mqtt"
     commands = (name for program in programs for name in command_names(program))
-    return [*c_names(), *dbus_names(), *commands, *python_names()]
+    return [*c_names(), *dbus_names(), *commands, *python_names(), *member_names()]
 
 
 def test_the_public_surface_only_grows():

@@ -79,6 +79,13 @@ def check_clock(rig, program):
     assert (program.stdout.read(), program.wait(30)) == ("touched at 30 40\n", 0)
 
 
+def check_pad(rig, program):
+    rig.wait_for_pixel(0, 0, BLUE)
+    for x, y in (55, 55), (400, 400), (215, 55), (135, 135), (215, 215):
+        rig.evectl("tap", x, y).check_returncode()
+    assert (program.stdout.read(), program.wait(30)) == ("1359\n", 0)
+
+
 def check_logo(rig, program):
     rig.wait_for_pixel(10, 10, RED)
 

@@ -217,7 +217,7 @@ class Layer:
             return int(library().eved_get_fd(client))
 
     def screenshot(self) -> Screenshot:
-        """Needs root or group eved-admin."""
+        """Needs root or group eved-admin. The panel is dark meanwhile, which `evectl screenshot -` avoids."""
         width, height, rgb = ctypes.c_int(), ctypes.c_int(), ctypes.c_void_p()
         with self._using() as client:
             check(library().eved_screenshot(client, ctypes.byref(width), ctypes.byref(height), ctypes.byref(rgb)))
