@@ -105,6 +105,7 @@ private:
         chip_ = backend_.chip();
         wire::Welcome welcome{wire::version, wire::no_chip_id, 0, static_cast<std::uint32_t>(backend_.screen().width),
                               static_cast<std::uint32_t>(backend_.screen().height)};
+        welcome.flags = wire::Welcome::tells_of_chip_faults;
         if (chip_) {
             welcome.chip_id = chip_->model->id;
             welcome.generation = static_cast<std::uint32_t>(chip_->model->generation);

@@ -10,13 +10,20 @@ namespace eve {
 // A client asked for something that eved will not do. The text names the cause and the remedy.
 class Refusal : public std::runtime_error {
 public:
-    Refusal(wire::Error kind, const std::string& text, std::uint32_t at = wire::no_offset)
-        : std::runtime_error(text), error(kind), offset(at)
+    Refusal(wire::Error kind, const std::string& text, std::uint32_t at = wire::no_offset, bool faults = false)
+        : std::runtime_error(text), error(kind), offset(at), chip_faults(faults)
     {
+    }
+
+    // The same refusal, with its place before its text.
+    Refusal within(const std::string& place, std::uint32_t at = wire::no_offset) const
+    {
+        return {error, place + what(), at, chip_faults};
     }
 
     wire::Error error;
     std::uint32_t offset; // in the batch
+    bool chip_faults;     // a bare chip would fault there
 };
 
 template <typename... Args>

@@ -57,6 +57,7 @@ enum class Type : std::uint32_t {
     effect_ended = 0x205,
     samples_ended = 0x206,
     key = 0x207,
+    chip_fault = 0x208,
 };
 
 struct Header {
@@ -74,6 +75,8 @@ struct Hello {
 inline constexpr std::uint32_t no_chip_id = 0xffffffff;
 
 struct Welcome {
+    static constexpr std::uint32_t tells_of_chip_faults = 1;
+
     std::uint32_t version;
     std::uint32_t chip_id;
     std::uint32_t generation;
@@ -83,6 +86,7 @@ struct Welcome {
     std::uint32_t frame_period_us;
     std::uint32_t fingers;
     std::uint32_t max_sample_rate;
+    std::uint32_t flags;
 };
 
 enum class InputMode : std::uint32_t { shared = 0, pass = 1, exclusive = 2 };
@@ -273,6 +277,9 @@ struct Refused {
     Error error;
     std::uint32_t offset;
 };
+
+// Ends the message after a `chip_fault`. It must stay as it is, since release 0.1.0 has nothing else to go by.
+inline constexpr const char* chip_fault_note = "; a bare chip faults here too";
 
 struct Shown {
     std::uint32_t on_screen;

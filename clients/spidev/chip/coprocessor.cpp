@@ -2,7 +2,6 @@
 
 #include "clients/spidev/report.hpp"
 #include "protocol/eve/list_words.hpp"
-#include "protocol/eve/streams/faults.hpp"
 #include "protocol/wire/refusal.hpp"
 
 namespace eve::run {
@@ -109,7 +108,7 @@ bool Coprocessor::step()
     } catch (const Refusal& refusal) {
         player_.stop();
         reader_.start_next();
-        if (!uplink_.flush() || (std::string_view(refusal.what()).ends_with(fault_note()) && fault(refusal.what()))) {
+        if (!uplink_.flush() || (refusal.chip_faults && fault(refusal.what()))) {
             return false;
         }
         report(std::string("left out: ") + refusal.what());

@@ -1,7 +1,7 @@
 #include "clients/spidev/uplink/uplink.hpp"
 
+#include "clients/libeved/failure.hpp"
 #include "clients/spidev/report.hpp"
-#include "protocol/eve/streams/faults.hpp"
 
 namespace eve::run {
 namespace {
@@ -30,13 +30,16 @@ Batch direct_writes_of(const Batch& batch)
     return writes;
 }
 
-// The program never saw the batch, so its offsets would only mislead.
-std::string without_offset(const eved::Error& refusal)
+// For the thread's last error. The program never saw the batch, so an offset in the text would only mislead.
+Refusal refusal_in(const eved::Error& error)
 {
-    std::string reason = refusal.what();
-    const std::string offset = " at offset " + std::to_string(refusal.offset());
-    const std::size_t found = reason.find(offset);
-    return found == std::string::npos ? reason : reason.erase(found, offset.size());
+    std::string reason = error.what();
+    const std::string offset = " at offset " + std::to_string(error.offset());
+    if (const std::size_t found = reason.find(offset); found != std::string::npos) {
+        reason.erase(found, offset.size());
+    }
+    return {static_cast<wire::Error>(error.code()), reason, static_cast<std::uint32_t>(error.offset()),
+            eved_private_chip_faults() != 0};
 }
 
 } // namespace
@@ -108,20 +111,20 @@ void Uplink::send_swap(ByteView command, bool from_fifo)
     } else if (!flush() && from_fifo) {
         return;
     } else if (const auto refusal = submit(swap, true)) {
-        report("a frame is left out: " + without_offset(*refusal));
+        report("a frame is left out: " + std::string(refusal->what()));
         despite_restarts([&] { journal_.skip_frame(); });
     }
     ++swaps_;
 }
 
-std::optional<eved::Error> Uplink::submit(const Batch& batch, bool swaps)
+std::optional<Refusal> Uplink::submit(const Batch& batch, bool swaps)
 {
     try {
         despite_restarts([&] { results_ = journal_.submit(batch, swaps); });
         return std::nullopt;
     } catch (const eved::Error& refusal) {
         results_.clear();
-        return refusal;
+        return refusal_in(refusal);
     }
 }
 
@@ -130,13 +133,13 @@ bool Uplink::send_in_parts(Batch batch)
 {
     bool goes_on = true;
     while (const auto refusal = batch.bytes.empty() ? std::nullopt : submit(batch, false)) {
-        const bool is_located = refusal->offset() >= 0 && refusal->offset() < std::ssize(batch.bytes);
-        const Batch::Entry refused = batch.entry_at(is_located ? static_cast<std::uint32_t>(refusal->offset()) : 0);
-        const std::string reason = without_offset(*refusal);
+        const bool is_located = refusal->offset < batch.bytes.size();
+        const Batch::Entry refused = batch.entry_at(is_located ? refusal->offset : 0);
+        const std::string reason = refusal->what();
         bool faulted = false;
         if (refused.offset > 0) {
             faulted = !send_in_parts(batch.take_front(refused.offset));
-        } else if (faulted = reason.ends_with(fault_note()) && fault_(reason); !faulted) {
+        } else if (faulted = refusal->chip_faults && fault_(reason); !faulted) {
             report("left out: " + reason);
             // Words keep their places, for the sake of JUMP and CALL.
             const bool is_word = !is_command(load<std::uint32_t>(batch.take_front(refused.size).bytes));

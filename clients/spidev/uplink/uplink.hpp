@@ -2,6 +2,7 @@
 #pragma once
 
 #include "clients/spidev/uplink/journal.hpp"
+#include "protocol/wire/refusal.hpp"
 
 namespace eve::run {
 
@@ -32,7 +33,7 @@ public:
 
 private:
     void enqueue(ByteView command, bool from_fifo);
-    std::optional<eved::Error> submit(const Batch& batch, bool swaps);
+    std::optional<Refusal> submit(const Batch& batch, bool swaps);
     bool send_in_parts(Batch batch);
     void despite_restarts(const std::function<void()>& work);
 

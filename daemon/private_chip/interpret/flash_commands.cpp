@@ -36,8 +36,7 @@ void decode_as_chip(ByteView data, const std::function<void(ByteView)>& decode)
         decode(data);
     } catch (const Refusal& refusal) {
         const bool is_checksum = std::string_view(refusal.what()).ends_with("incorrect data check");
-        refuse(refusal.error, "{}{}", refusal.what(),
-               fault_note(refusal.error == wire::Error::invalid && !is_checksum));
+        refuse_as_chip(refusal.error == wire::Error::invalid && !is_checksum, refusal.what(), refusal.error);
     }
 }
 
@@ -114,7 +113,7 @@ void Interpreter::take_payload(Payload kind, std::uint32_t options, const std::f
     try {
         decode_as_chip(bytes, decode);
     } catch (const Refusal& refusal) {
-        refuse(refusal.error, "in the flash at {:#x}, {}", start, refusal.what());
+        throw refusal.within(fmt::format("in the flash at {:#x}, ", start));
     }
     coprocessor_.flash_source += round_up(static_cast<std::uint32_t>(end.value_or(0)), 4);
 }
@@ -177,8 +176,10 @@ std::uint32_t Interpreter::frames_of(const Animation& animation)
 {
     const auto header = read_object<AnimationHeader>(animation, 0);
     if (header.signature != animation_signature || header.frames == 0) {
-        refuse("there is no animation object at {:#x}; give the address of the .anim.object, not of its data{}",
-               animation.object, fault_note());
+        refuse_as_chip(
+            true,
+            fmt::format("there is no animation object at {:#x}; give the address of the .anim.object, not of its data",
+                        animation.object));
     }
     return header.frames;
 }

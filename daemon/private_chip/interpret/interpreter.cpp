@@ -37,7 +37,7 @@ std::vector<wire::Result> Interpreter::run()
         refresh();
     } catch (const Refusal& refusal) {
         const std::string_view name = name_of(load<std::uint32_t>(batch_.subspan(offset_)));
-        throw Refusal(refusal.error, fmt::format("{} at offset {}: {}", name, offset_, refusal.what()), offset_);
+        throw refusal.within(fmt::format("{} at offset {}: ", name, offset_), offset_);
     }
     return std::move(results_);
 }
@@ -53,8 +53,8 @@ const CommandSpec& Interpreter::accepted_command(std::uint32_t word) const
 {
     const CommandSpec* spec = find_command(word);
     if (!spec) {
-        refuse("{:#x} is no documented command; check the length of the command before it{}", word,
-               fault_note(checks_arguments()));
+        refuse_as_chip(checks_arguments(),
+                       fmt::format("{:#x} is no documented command; check the length of the command before it", word));
     }
     if (spec->fate == Fate::refused) {
         refuse(wire::Error::unsupported, "{}", spec->note);

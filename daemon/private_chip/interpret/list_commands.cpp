@@ -75,10 +75,12 @@ void Interpreter::add_words(std::span<const std::uint32_t> words)
 void Interpreter::add_to_list(ByteView words, bool overflow_faults)
 {
     if (words.size() > list_bytes - space_.list_position) {
-        refuse(wire::Error::limit,
-               "the display list grows to {} words, and the chip holds {}; draw less, or check that "
-               "each frame starts with CMD_DLSTART{}",
-               (space_.list_position + words.size()) / 4, list_words, fault_note(overflow_faults));
+        refuse_as_chip(
+            overflow_faults,
+            fmt::format("the display list grows to {} words, and the chip holds {}; draw less, or check that "
+                        "each frame starts with CMD_DLSTART",
+                        (space_.list_position + words.size()) / 4, list_words),
+            wire::Error::limit);
     }
     charge(words.size());
     const std::uint32_t first = space_.list_position / 4;
@@ -129,7 +131,8 @@ void Interpreter::add_widget(Widget widget)
 std::uint32_t Interpreter::checked_handle(std::uint32_t font, bool chip_faults)
 {
     if (font >= handle_count) {
-        refuse("font {} is above 31; reach ROM fonts 32 to 34 through CMD_ROMFONT{}", font, fault_note(chip_faults));
+        refuse_as_chip(chip_faults,
+                       fmt::format("font {} is above 31; reach ROM fonts 32 to 34 through CMD_ROMFONT", font));
     }
     return font;
 }

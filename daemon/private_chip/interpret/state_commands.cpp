@@ -64,7 +64,7 @@ bool Interpreter::run_state_command(Command command)
         return true;
     case Command::setbase:
         if (value < 2 || value > 36) {
-            refuse("the base is {}, and must be from 2 to 36{}", value, fault_note(checks_arguments()));
+            refuse_as_chip(checks_arguments(), fmt::format("the base is {}, and must be from 2 to 36", value));
         }
         coprocessor_.number_base = value;
         return true;

@@ -63,7 +63,7 @@ Bytes Interpreter::read_stored_list(std::uint32_t address)
             return bytes;
         } catch (const Refusal& refusal) {
             if (window >= room || refusal.error != wire::Error::invalid) {
-                refuse(refusal.error, "the list at {:#x} does not reach a CMD_RETURN: {}", address, refusal.what());
+                throw refusal.within(fmt::format("the list at {:#x} does not reach a CMD_RETURN: ", address));
             }
         }
     }

@@ -88,8 +88,8 @@ Conversion take_conversion(std::string_view& format, Reader& values)
         }
     }
     if (format.empty() || std::string_view("diuoxXcs%").find(format[0]) == std::string_view::npos) {
-        refuse("the format has \"%{}\"; the chip knows %d %i %u %o %x %X %c %s and %%{}",
-               printable(format.substr(0, 1)), fault_note());
+        refuse_as_chip(true, fmt::format("the format has \"%{}\"; the chip knows %d %i %u %o %x %X %c %s and %%",
+                                         printable(format.substr(0, 1))));
     }
     conversion.letter = format[0];
     format.remove_prefix(1);

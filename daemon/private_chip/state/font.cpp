@@ -41,8 +41,9 @@ Font::Font(const AddressSpace& space, FontSource source)
 {
     if (source.in_rom()) {
         if (source.rom_number() < first_rom_font || source.rom_number() > model_.last_rom_font) {
-            refuse("the font is not set; use a ROM font from 16 to 31, or set it with CMD_SETFONT2 or CMD_ROMFONT{}",
-                   fault_note(model_.generation >= Generation::eve3));
+            refuse_as_chip(
+                model_.generation >= Generation::eve3,
+                "the font is not set; use a ROM font from 16 to 31, or set it with CMD_SETFONT2 or CMD_ROMFONT");
         }
         metrics_ = space.chip->rom_font(source.rom_number());
         return;

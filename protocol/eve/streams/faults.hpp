@@ -1,14 +1,14 @@
 // eved refuses more than a chip would fault for. evectl run must tell the two apart, to raise only the chip's faults.
 #pragma once
 
-#include <string_view>
+#include "protocol/wire/refusal.hpp"
 
 namespace eve {
 
-// The end of a refusal's text.
-constexpr std::string_view fault_note(bool chip_faults = true)
+[[noreturn]] inline void refuse_as_chip(bool chip_faults, const std::string& text,
+                                        wire::Error error = wire::Error::invalid)
 {
-    return chip_faults ? "; a bare chip faults here too" : "";
+    throw Refusal(error, chip_faults ? text + wire::chip_fault_note : text, wire::no_offset, chip_faults);
 }
 
 } // namespace eve

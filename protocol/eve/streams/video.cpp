@@ -42,7 +42,7 @@ std::optional<std::string> AviStream::read_chunk(const Source& source)
     const auto size = load<std::uint32_t>(ByteView(chunk_header_).last(4));
     const bool is_list = name == "RIFF" || name == "LIST";
     if (!bytes_left_ && name != "RIFF") {
-        refuse("the data is no AVI file{}", fault_note());
+        refuse_as_chip(true, "the data is no AVI file");
     }
     if (!is_list && size > most_chunk_bytes) {
         refuse(wire::Error::limit, "a part of the AVI file has {} bytes, and eved takes {}", size, most_chunk_bytes);
@@ -73,7 +73,7 @@ bool AviStream::read_header(const Source& source)
         in_movie_ = name == "movi";
         const bool has_size = header_.width - 1 < 2047 && header_.height - 1 < 2047;
         if (in_movie_ ? !has_size : has_ended()) {
-            refuse("the AVI file has no video of up to 2047 pixels a side{}", fault_note());
+            refuse_as_chip(true, "the AVI file has no video of up to 2047 pixels a side");
         }
     }
     return true;
