@@ -61,7 +61,17 @@ awaitable<LayerWorker::State> LayerWorker::run_job(const Job& job, std::optional
 {
     const Payer payer(connection_.account());
     layer_.set_turn(turn);
-    job(layer_);
+    // Asio would keep a copy of what is thrown, and drop it here while the main thread reads it. That is safe only by
+    // the C++ library's own count, which ThreadSanitizer cannot see. Moved, it has one owner at a time.
+    State failed;
+    try {
+        job(layer_);
+    } catch (...) {
+        failed.failure = std::current_exception();
+    }
+    if (failed.failure) {
+        co_return failed;
+    }
     co_return State{layer_.content(), layer_.progress(), layer_.animates(), layer_.sketches(), layer_.plays(), ++jobs_};
 }
 
@@ -73,6 +83,9 @@ awaitable<void> LayerWorker::work(const Job& job)
         wake_encoder();
     });
     State state = co_await asio::co_spawn(thread_, run_job(job, turn_), asio::use_awaitable);
+    if (state.failure) {
+        std::rethrow_exception(state.failure);
+    }
     if (left_ || state.job < state_.job) {
         co_return;
     }

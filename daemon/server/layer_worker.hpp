@@ -38,6 +38,7 @@ private:
         bool sketches = false;
         bool plays = false;
         std::uint64_t job = 0;
+        std::exception_ptr failure; // then the rest is empty
     };
 
     awaitable<State> run_job(const Job& job, std::optional<Turn> turn);

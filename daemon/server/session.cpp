@@ -248,8 +248,7 @@ private:
             co_await connection_->wait_for_change();
         }
         if (const auto* refusal = *outcome ? std::get_if<Refusal>(&**outcome) : nullptr) {
-            // A plain copy would share its text with the outcome, which another thread may be the last to hold.
-            throw Refusal(refusal->error, refusal->what(), refusal->offset);
+            throw *refusal;
         }
         Bytes reply;
         append(reply, bytes_of(wire::Done{}));

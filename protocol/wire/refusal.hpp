@@ -15,6 +15,13 @@ public:
     {
     }
 
+    // The base's copies share their text, so one that went to another thread would tie the two threads together.
+    Refusal(const Refusal& other) : Refusal(other.error, other.what(), other.offset, other.chip_faults) {}
+    Refusal(Refusal&&) = default;
+    Refusal& operator=(const Refusal& other) { return *this = Refusal(other); }
+    Refusal& operator=(Refusal&&) = default;
+    ~Refusal() override = default;
+
     // The same refusal, with its place before its text.
     Refusal within(const std::string& place, std::uint32_t at = wire::no_offset) const
     {

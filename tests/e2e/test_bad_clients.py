@@ -3,6 +3,7 @@ import os
 import signal
 import socket
 import struct
+import subprocess
 import zlib
 from random import Random
 
@@ -10,7 +11,8 @@ import pytest
 
 from support import wire
 from support.commands import Stream
-from support.rig import BLACK, BLUE, BT817, EXAMPLES, GREEN, RED
+from support.paths import ROOT
+from support.rig import BLACK, BLUE, BT817, EVED, EXAMPLES, GREEN, RED
 from support.waiting import wait_until
 from support.wire import Connection, Refused
 
@@ -69,6 +71,20 @@ def test_a_bad_batch_is_refused_whole_and_names_its_command(start):
     assert rig.pixel(0, 0) == GREEN
     assert rig.sim.state()["faults"] == 0
     assert 0 < rig.log().count('client "test"') <= 20
+
+
+def test_a_refusal_leaves_its_layers_thread_for_good(rig):
+    if b"__tsan_init" not in EVED.read_bytes():
+        pytest.skip("only ThreadSanitizer can tell")
+    rig.stop_eved()
+    library = rig.directory / "slow_release.so"
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, ROOT / "tests/programs/slow_release.c"], check=True)
+    rig.start(env={**rig.env, "LD_PRELOAD": str(library)})
+    client = rig.client()
+    for address in range(0x100000, 0x100000 + 4 * 100, 4):
+        with pytest.raises(Refused, match=f"{address:#x}"):
+            client.submit(Stream().CMD_MEMZERO(address, 4))
+    rig.stop_eved()
 
 
 def test_a_batch_cut_anywhere_is_refused_or_ends_between_commands(rig):

@@ -1,6 +1,7 @@
 """eved with a simulated chip and a private D-Bus, all real processes."""
 import json
 import os
+import re
 import subprocess
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -102,7 +103,9 @@ class Host(ExitStack):
 
     def stop_eved(self):
         self.eved.terminate()
-        assert self.eved.wait(30) == 0, self.log()
+        status = self.eved.wait(30)
+        # A sanitizer's summary lines come last, so that they show even where only the end of the output is kept.
+        assert status == 0, "\n".join([self.log(), *re.findall(r"(?m)^ +#[0-3] .*|^SUMMARY.*", self.log())])
 
     def log(self):
         return self.log_file.read_text() if self.log_file.exists() else ""
