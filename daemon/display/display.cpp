@@ -258,7 +258,7 @@ void Display::chip_started(std::shared_ptr<const ChipInfo> chip)
     chip_ = std::move(chip);
     if (is_new) {
         touch_.set_up(*chip_->model);
-        screen_requests_.note_new_chip();
+        screen_requests_.note_new_chip(*chip_->model);
     }
     replan();
     finish_probe();

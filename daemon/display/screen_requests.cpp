@@ -45,6 +45,12 @@ void ScreenRequests::handle(wire::Type type, ByteView payload, const DeviceClien
     }
 }
 
+void ScreenRequests::note_new_chip(const Model& model)
+{
+    model_ = &model;
+    rom_pages_.clear();
+}
+
 void ScreenRequests::ask(decltype(ScreenQuestion::answer) question, const DeviceClient::Answer& answer,
                          std::function<void(Bytes&)> finish)
 {
@@ -79,14 +85,15 @@ void ScreenRequests::read_rom(std::uint32_t address, const DeviceClient::Answer&
         answer(page->second);
         return;
     }
-    const auto read = [address](Chip& chip, Sender& /*sender*/) {
-        const Model& model = *chip.info().model;
-        if (address % wire::rom_page_bytes != 0 || address > model.rom_font_root() ||
-            address + wire::rom_page_bytes <= model.rom_start()) {
-            refuse("{:#x} is not the start of a page of {} bytes of ROM", address, wire::rom_page_bytes);
-        }
+    if (model_ == nullptr) {
+        refuse(wire::Error::no_chip, "no chip has answered yet; evectl status says why");
+    }
+    if (address % wire::rom_page_bytes != 0 || address > model_->rom_font_root() ||
+        address + wire::rom_page_bytes <= model_->rom_start()) {
+        refuse("{:#x} is not the start of a page of {} bytes of ROM", address, wire::rom_page_bytes);
+    }
+    const auto read = [address, first = std::max(address, model_->rom_start())](Chip& chip, Sender& /*sender*/) {
         Bytes page(wire::rom_page_bytes);
-        const std::uint32_t first = std::max(address, model.rom_start());
         chip.link().read_surely(first, std::span(page).subspan(first - address));
         return page;
     };

@@ -16,7 +16,7 @@ public:
     // Answers now or later, or throws a Refusal.
     void handle(wire::Type type, ByteView payload, const DeviceClient::Answer& answer);
     void note_new_screen() { ++screen_number_; }
-    void note_new_chip() { rom_pages_.clear(); }
+    void note_new_chip(const Model& model);
 
 private:
     void ask(decltype(ScreenQuestion::answer) question, const DeviceClient::Answer& answer,
@@ -26,6 +26,7 @@ private:
 
     EventLoop& loop_;
     Submit submit_;
+    const Model* model_ = nullptr;
     std::uint32_t screen_number_ = 1;
     std::map<std::uint32_t, Bytes> rom_pages_; // by address
 };

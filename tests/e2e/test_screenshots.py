@@ -2,6 +2,7 @@
 import io
 import os
 import pty
+import struct
 import subprocess
 
 import numpy
@@ -15,6 +16,7 @@ from support.rig import BLUE, BT815, BT817, EVECTL, FT800, FT813, RED, Board, as
 from support.scenes import noise
 from support.vendor import VendorRig
 from support.waiting import wait_until
+from support.wire import ROM_READ, Refused
 
 
 def screenshot(rig, *options):
@@ -106,3 +108,12 @@ def test_standard_output_must_take_a_png(rig):
             assert result.returncode == 1 and message in result.stderr
     os.close(master)
     os.close(terminal)
+
+
+@pytest.mark.parametrize("address", [0, 0x2ffc04, 0x302000, 0xfffffc00])
+def test_only_pages_of_the_rom_can_be_read(rig, address):
+    client = rig.client()
+    with pytest.raises(Refused, match="not the start of a page") as refusal:
+        client.request(ROM_READ, struct.pack("<I", address))
+    assert refusal.value.error == "invalid"
+    assert len(client.request(ROM_READ, struct.pack("<I", 0x2ffc00))) == 1024
