@@ -105,8 +105,7 @@ bool Encoder::survey(const Snapshots& pictures, const Call& call)
     surveyed_.emplace();
     for (auto look = looks.begin(); const Cell& cell : cells()) {
         const bool is_seen = !(seen & Region{cell.area}).empty();
-        const bool stays =
-            !is_first && cell.shown.quality == Quality::exact && pictures.difference(cell.area, {}, cell.area).empty();
+        const bool stays = !is_first && cell.shown.quality == Quality::exact && !pictures.differs(cell.area);
         if (is_seen && !stays) {
             look->tiles = cutter_.cut(pictures, {cell.area, Form::exact, cell.anchor});
             surveyed_->insert(surveyed_->end(), look->tiles.begin(), look->tiles.end());

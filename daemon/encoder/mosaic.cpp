@@ -36,7 +36,8 @@ public:
         const auto top_of = [](const Cell& cell) { return cell.area.y; };
         const Rect source = warp.source_of(area);
         Look look{.is_settled = true};
-        Region missing{area};
+        int covered = 0;
+        parts_.clear();
         for (const Cell& cell : std::span(std::ranges::upper_bound(cells_, source.y - tallest_, {}, top_of),
                                           std::ranges::lower_bound(cells_, source.bottom(), {}, top_of))) {
             const Rect held = cell.shown.is_whole ? cell.area.intersection(warp.motion.area) : Rect();
@@ -44,12 +45,13 @@ public:
             if (part.empty()) {
                 continue;
             }
-            missing = missing - part;
+            covered += part.area();
+            parts_.push_back(part);
             add_part(look, cell, warp, part);
         }
         join_parts(look.tiles);
-        left_out = hull_of(missing);
-        look.is_whole = missing.empty();
+        look.is_whole = covered == area.area();
+        left_out = look.is_whole ? Rect() : hull_of(Region{area} - parts_);
         return look;
     }
 
@@ -73,6 +75,7 @@ private:
 
     const std::vector<Cell>& cells_;
     int tallest_ = 0;
+    mutable std::vector<Rect> parts_; // kept only for its memory
 };
 
 // Tries each motion on a cell, and standing still.
@@ -81,7 +84,8 @@ struct ReuseFinder {
     {
         Reuse reuse = same_pixels(cell);
         for (const Warp& warp : warps) {
-            reuse.is_filtered |= step.may_be_near && !warp.motion.is_whole() && warp.motion.area.contains(cell.area);
+            reuse.is_filtered |=
+                situation.may_be_near && !warp.motion.is_whole() && warp.motion.area.contains(cell.area);
         }
         // What stands still in a window that moves is cut up by its lines, so it moves along if nobody could tell.
         if (!cell.is_seen || (reuse.wrong.empty() && bitmaps_in(reuse.look.tiles) <= 1)) {
@@ -112,8 +116,8 @@ struct ReuseFinder {
     Reuse same_pixels(const Cell& cell) const
     {
         const Rect& area = cell.area;
-        Rect wrong = area.intersection(pictures.changed()).empty() ? Rect() : pictures.difference(area, {}, area);
-        const bool is_changed = !wrong.empty();
+        const bool is_changed = pictures.differs(area);
+        Rect wrong = area;
         const Warp* best = nullptr;
         for (const Warp& warp : warps) {
             if (warp.motion.is_exact && warp.motion.area.contains(area)) {
@@ -121,6 +125,11 @@ struct ReuseFinder {
                 best = rest.area() <= wrong.area() ? &warp : best;
                 wrong = best == &warp ? rest : wrong;
             }
+        }
+        if (!wrong.empty()) {
+            const Rect rest = is_changed ? pictures.difference(area, {}, area) : Rect();
+            best = rest.area() < wrong.area() ? nullptr : best;
+            wrong = best ? wrong : rest;
         }
         Rect left_out;
         Reuse reuse{best ? earlier.gather(area, *best, left_out) : cell.shown, wrong};
@@ -134,9 +143,9 @@ struct ReuseFinder {
 
     void measure_change(Reuse& reuse, const Cell& cell) const
     {
-        const Comparison how{reuse.wrong, tuning::rounding_error, std::clamp(reuse.wrong.height / 4, 1, step.row_step),
-                             turn};
-        const float error = reuse.look.is_whole && step.may_be_near
+        const Comparison how{reuse.wrong, tuning::rounding_error,
+                             std::clamp(reuse.wrong.height / 4, 1, situation.row_step), turn};
+        const float error = reuse.look.is_whole && situation.may_be_near
                                 ? compare(pictures, reuse.look.tiles, dot, how).error
                                 : tuning::unknown_error * pixels_of(reuse.wrong);
         reuse.look.error = reuse.error_beside + error + tuning::least_error * pixels_of(cell.area);
@@ -147,7 +156,7 @@ struct ReuseFinder {
         Rect left_out;
         Reuse reuse{.look = earlier.gather(cell.area, warp, left_out), .is_changed = true};
         const Mismatch mismatch =
-            compare(pictures, reuse.look.tiles, dot, {cell.area, tuning::unseen_error, step.row_step, turn});
+            compare(pictures, reuse.look.tiles, dot, {cell.area, tuning::unseen_error, situation.row_step, turn});
         reuse.look.error = mismatch.error;
         reuse.look.is_old = true;
         reuse.look.is_settled = reuse.look.is_owed = false;
@@ -160,7 +169,7 @@ struct ReuseFinder {
     const PieceRef& dot;
     const EarlierCells& earlier;
     const std::vector<Warp>& warps;
-    const Mosaic::Step& step;
+    const Mosaic::Situation& situation;
     int turn;
 };
 
@@ -180,23 +189,23 @@ void Mosaic::clear()
     }
 }
 
-std::vector<Reuse> Mosaic::follow(const Snapshots& pictures, const Cutter& cutter, const Step& step)
+std::vector<Reuse> Mosaic::follow(const Snapshots& pictures, const Cutter& cutter, const Situation& situation)
 {
     const Grid before = grid_;
-    const bool moves = std::ranges::any_of(step.motions, &Motion::moves);
-    if (step.may_recall_grid && (moves || (step.motions.empty() && has_mostly_changed(pictures)))) {
+    const bool moves = std::ranges::any_of(situation.motions, &Motion::moves);
+    if (situation.may_recall_grid && (moves || (situation.motions.empty() && has_mostly_changed(pictures)))) {
         std::erase(earlier_grids_, grid_);
         earlier_grids_.push_front(grid_);
         earlier_grids_.resize(std::min(earlier_grids_.size(), tuning::most_earlier_grids), grid_);
         if (!moves) {
-            recall_grid(pictures, cutter, step.cell_size);
+            recall_grid(pictures, cutter, situation.cell_size);
         }
     }
     std::vector<Warp> warps;
-    for (const Motion& motion : step.motions) {
+    for (const Motion& motion : situation.motions) {
         warps.push_back(grid_.follow(motion));
     }
-    grid_.keep_cells_near(step.cell_size);
+    grid_.keep_cells_near(situation.cell_size);
 
     const std::vector<Cell> old = grid_ == before ? std::vector<Cell>() : std::exchange(cells_, {});
     const EarlierCells earlier(old.empty() ? cells_ : old);
@@ -207,12 +216,12 @@ std::vector<Reuse> Mosaic::follow(const Snapshots& pictures, const Cutter& cutte
             cells_.push_back({.area = area, .anchor = anchor, .shown = earlier.gather(area, still, left_out)});
         }
     }
-    const ReuseFinder finder{pictures, cutter.dot(), earlier, warps, step, ++turn_};
+    const ReuseFinder finder{pictures, cutter.dot(), earlier, warps, situation, ++turn_};
     std::vector<Reuse> reuses;
     reuses.reserve(cells_.size());
     for (Cell& cell : cells_) {
-        cell.is_seen =
-            std::ranges::any_of(step.seen, [&](const Rect& part) { return !part.intersection(cell.area).empty(); });
+        cell.is_seen = std::ranges::any_of(situation.seen,
+                                           [&](const Rect& part) { return !part.intersection(cell.area).empty(); });
         Reuse& reuse = reuses.emplace_back(finder.best_for(cell));
         if (reuse.has_new_pixels) {
             cell.due.reset();
@@ -227,10 +236,9 @@ std::vector<Reuse> Mosaic::follow(const Snapshots& pictures, const Cutter& cutte
 
 bool Mosaic::has_mostly_changed(const Snapshots& pictures) const
 {
-    return 4 * pictures.changed().area() > picture_.area() &&
-           4 * std::ranges::count_if(cells_, [&](const Cell& cell) {
-               return !pictures.difference(cell.area, {}, cell.area).empty();
-           }) > std::ssize(cells_);
+    return 4 * pictures.changed().area() > picture_.area() && 4 * std::ranges::count_if(cells_, [&](const Cell& cell) {
+                                                                  return pictures.differs(cell.area);
+                                                              }) > std::ssize(cells_);
 }
 
 // A page that comes back is in the chip's cache only as it was cut then.

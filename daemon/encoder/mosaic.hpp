@@ -41,7 +41,7 @@ struct Reuse {
 
 class Mosaic {
 public:
-    struct Step {
+    struct Situation {
         Size cell_size;
         const Region& seen; // in the picture's coordinates
         std::span<const Motion> motions;
@@ -53,7 +53,7 @@ public:
     Mosaic(const Rect& picture, Size cell_size);
 
     // Moves the cells along with the picture. They still show what they did; the result says what each could instead.
-    std::vector<Reuse> follow(const Snapshots& pictures, const Cutter& cutter, const Step& step);
+    std::vector<Reuse> follow(const Snapshots& pictures, const Cutter& cutter, const Situation& situation);
     // The screen has none of it any more.
     void clear();
 

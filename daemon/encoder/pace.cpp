@@ -30,8 +30,8 @@ void Pace::begin(const Turn& turn, Time now, Duration host_time)
         tuning::least_frame_bytes * turn.speeds.bus_byte / std::chrono::duration<double>(period_).count();
     unit_ = period_ * std::max(std::lround(periods), 1L);
     ready_ = now + host_time_ + margin_;
-    // A frame that would have less than a quarter of a period has that all the same.
     first_swap_ = turn.swapped_at + ((now - turn.swapped_at) / period_ + 1) * period_;
+    // A swap that is under half a period away is out of reach.
     first_swap_ += first_swap_ - now < period_ / 2 ? period_ : Duration();
 }
 

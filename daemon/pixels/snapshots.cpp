@@ -135,6 +135,18 @@ Rect Snapshots::difference(const Rect& part, Point by, const Rect& source) const
     return hull;
 }
 
+bool Snapshots::differs(const Rect& part) const
+{
+    const Rect suspect = part.intersection(changed_);
+    for (int y = suspect.y; y < suspect.bottom() && !suspect.empty(); ++y) {
+        if (!has_before_ || (row_changed(y) &&
+                             std::memcmp(now(suspect.x, y), before(suspect.x, y), suspect.width * pixel_bytes_) != 0)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void Snapshots::convert(const std::uint8_t* bytes, std::span<Pixel> into) const
 {
     if (pixel_bytes_ == sizeof(Color)) {

@@ -34,6 +34,8 @@ public:
     // Around the pixels of `part` that are not those of before, moved by `by`. What would come from outside `source`
     // counts as different.
     Rect difference(const Rect& part, Point by, const Rect& source) const;
+    // Whether any pixel of `part` is not as it was.
+    bool differs(const Rect& part) const;
     // Beyond the picture's edges, the outermost pixels repeat.
     Patch read(const Rect& part) const;
     // These lie within the picture.
