@@ -7,11 +7,9 @@
 namespace eve {
 
 struct ChipJob {
-    // `scratch` is a flash sector's worth of RAM_G, if the job has asked for it.
-    using Step = std::function<bool(Chip& chip, std::uint32_t scratch)>;
-
     // Does a small part, and says whether that was the last. After a reset of the chip it is called again.
-    Step step;
+    // `scratch` is a flash sector's worth of RAM_G, if the job has asked for it.
+    std::function<bool(Chip& chip, std::uint32_t scratch)> step;
     // On the bus thread, with what went wrong or nothing.
     std::function<void(const std::string& problem)> done;
     bool needs_scratch = false;

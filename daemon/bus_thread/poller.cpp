@@ -35,10 +35,10 @@ void Poller::poll(bool between_jobs)
     }
     const bool compares_settings = checks_health && now >= next_comparison_;
     if (compares_settings) {
-        context_.counters.check_bytes += chip_.link().settings().comparison_bytes();
-        const auto bytes = static_cast<double>(chip_.link().settings().comparison_bytes());
-        next_comparison_ =
-            now + std::chrono::duration_cast<Duration>(1s * bytes * chip_.link().seconds_per_byte() / comparison_share);
+        const std::size_t bytes = chip_.link().settings().comparison_bytes();
+        const double seconds = static_cast<double>(bytes) * chip_.link().seconds_per_byte();
+        context_.counters.check_bytes += bytes;
+        next_comparison_ = now + std::chrono::duration_cast<Duration>(1s * seconds / comparison_share);
     }
     // A health check reads touch too, in case INT_N is not wired as configured.
     const Chip::Reading reading =
@@ -70,7 +70,7 @@ void Poller::poll(bool between_jobs)
 void Poller::note_missed_swap(bool list_is_stuck, Time now)
 {
     swap_clock_.missed(now);
-    if (list_is_stuck && swap_clock_.overdue(now, Link::patience)) {
+    if (list_is_stuck && swap_clock_.overdue(now, BusLink::patience)) {
         throw CoprocessorError("the coprocessor did not finish a frame");
     }
     if (swap_clock_.overdue(now, longest_frame)) {

@@ -1,6 +1,6 @@
 #include "daemon/chip/boot.hpp"
 
-#include "daemon/chip/link.hpp"
+#include "daemon/chip/bus_link.hpp"
 
 #include <fmt/core.h>
 #include <thread>
@@ -85,7 +85,7 @@ const Model* await_chip(Bus& bus, const Panel& panel, const Model* expected)
     // The firmware is still starting when REG_ID first answers, and writes the id late.
     std::this_thread::sleep_until(booted);
     std::array<std::uint8_t, 4> id{};
-    Link(bus, *map, {}).read_surely(chip_id_address, id);
+    BusLink(bus, *map, {}).read_surely(chip_id_address, id);
     const Model* model = id[0] == 0x08 && id[2] == 0x01 ? find_model(id[1]) : expected;
     // A second look, in case the first was misread.
     const bool runs = model != nullptr && is_running(bus, *model);

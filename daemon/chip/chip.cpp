@@ -1,7 +1,8 @@
 #include "daemon/chip/chip.hpp"
 
-#include "daemon/chip/link_test.hpp"
-#include "daemon/chip/panel_startup.hpp"
+#include "daemon/chip/crc.hpp"
+#include "daemon/chip/echo_test.hpp"
+#include "daemon/chip/scan_out.hpp"
 #include "daemon/chip/screenshot.hpp"
 #include "daemon/chip/system_clock.hpp"
 #include "protocol/eve/list_words.hpp"
@@ -24,7 +25,7 @@ const Model& boot_slowly(Wiring& wiring, const ChipConfig& config, BootHints& hi
     return boot_chip(wiring, config.panel, hints);
 }
 
-Clocks measure_clocks(Link& link, const Panel& panel, BootHints& hints)
+Clocks measure_clocks(BusLink& link, const Panel& panel, BootHints& hints)
 {
     const std::uint32_t nominal_hz = nominal_mhz(panel, link.model()) * 1'000'000;
     const std::uint32_t hz = link.model().ft80x() && !hints.crystal ? trim_oscillator(link, nominal_hz, hints.trim)
@@ -50,7 +51,7 @@ std::vector<std::uint32_t> first_list(const Model& model)
 
 } // namespace
 
-Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pause pause)
+Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, BusLink::Pause pause)
     : wiring_(wiring), config_(config), bus_hz_(hints.bus_hz.value_or(config.wiring.speed_hz)),
       link_(*wiring.bus, boot_slowly(wiring, config, hints), std::move(pause)),
       clocks_(measure_clocks(link_, config.panel, hints)),
@@ -74,7 +75,8 @@ Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pau
     switch_amplifier(false);
     write_pins(link_, config.panel.pins.outputs, config.panel.pins);
     read_rom_fonts();
-    write_timings();
+    write_timings(link_, config.panel, clocks_);
+    set_drive_strengths();
     if (!link_.model().ft80x()) {
         speed_up_bus(hints);
     }
@@ -84,7 +86,7 @@ Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pau
     touch_.start(coprocessor_);
     enable_interrupts(true);
     show_directly(first_list(link_.model()));
-    start_scan_out();
+    start_scan_out(link_, config.panel, clocks_);
     wait_for_swap();
     if (link_.model().ft80x()) {
         // Its system clock counts as enabled only with the pixel clock.
@@ -181,12 +183,12 @@ void Chip::speed_up_bus(BootHints& hints)
 // The vendor's emulator of the FT800 gives zero for any CMD_MEMCRC, so a chip might.
 bool Chip::try_summing()
 {
-    constexpr std::uint32_t sum_of_text = 0x9ae0daaf;
+    const ByteView text = contents_of(std::string_view("12345678"));
     std::vector<std::uint32_t> words{opcode(Command::memwrite), 0, 8};
-    append_words(words, contents_of(std::string_view("12345678")));
+    append_words(words, text);
     words.insert(words.end(), {opcode(Command::memcrc), 0, 8, 0});
     for (int tries = 0; tries < 3; ++tries) {
-        if (coprocessor_.ask(words) == sum_of_text) {
+        if (coprocessor_.ask(words) == crc_of(text)) {
             return true;
         }
     }
@@ -249,45 +251,11 @@ void Chip::find_gradient_ramp()
     }
 }
 
-void Chip::write_timings()
+void Chip::set_drive_strengths()
 {
-    const Panel& panel = config_.panel;
-    SettingsRegisters& settings = link_.settings();
-    const auto set = [&](Reg reg, auto value) { settings.set(reg, static_cast<std::uint32_t>(value)); };
-    set(Reg::pclk, 0);
-    set(Reg::hcycle, panel.hcycle);
-    set(Reg::hoffset, panel.hoffset);
-    set(Reg::hsize, panel.size().width);
-    set(Reg::hsync0, panel.hsync_high ? panel.hsync1 : panel.hsync0);
-    set(Reg::hsync1, panel.hsync_high ? panel.hsync0 : panel.hsync1);
-    set(Reg::vcycle, panel.vcycle);
-    set(Reg::voffset, panel.voffset);
-    set(Reg::vsize, panel.vsize);
-    set(Reg::vsync0, panel.vsync_high ? panel.vsync1 : panel.vsync0);
-    set(Reg::vsync1, panel.vsync_high ? panel.vsync0 : panel.vsync1);
-    set(Reg::rotate, panel.rotate_register());
-    set(Reg::dither, panel.dither);
-    set(Reg::swizzle, panel.swizzle);
-    set(Reg::cspread, panel.cspread);
-    set(Reg::pclk_pol, panel.pclk_pol);
-    set(Reg::pwm_hz, panel.pwm_hz);
-    if (clocks_.pclk_freq != 0) {
-        set(Reg::pclk_freq, clocks_.pclk_freq);
-        set(Reg::pclk_2x, clocks_.pclk_2x);
-    }
-    if (panel.output_bits != 0) {
-        set(Reg::outbits, 0b001'001'001 * (panel.output_bits % 8));
-    }
-    if (link_.model().has(Reg::adaptive_framerate)) {
-        // The datasheet's modes have one or the other.
-        set(Reg::adaptive_framerate, panel.adaptive_framerate && panel.adaptive_hcycle_max == 0);
-    }
-    if (panel.adaptive_hcycle_max != 0) {
-        set(Reg::ah_hcycle_max, panel.adaptive_hcycle_max);
-    }
     const std::uint32_t data_strength = config_.wiring.drive_strength.value_or(1) - 1;
     write_control_bits(link_, levels_register(link_.model()), 0x1c,
-                       (panel.strong_drive ? 0x10U : 0) | data_strength << 2U);
+                       (config_.panel.strong_drive ? 0x10U : 0) | data_strength << 2U);
 }
 
 void Chip::show_directly(std::vector<std::uint32_t> list)
@@ -301,26 +269,6 @@ void Chip::wait_for_swap()
     if (!link_.wait_until([&] { return poll({.swap = true}).swapped; })) {
         throw HardwareError("the chip does not scan out; check the panel's timings and panel.crystal");
     }
-}
-
-void Chip::start_scan_out()
-{
-    write_control_bits(link_, directions_register(link_.model()), disp_pin, disp_pin);
-    write_control_bits(link_, levels_register(link_.model()), disp_pin, disp_pin);
-    // Each time, since some boards reset the panel with DISP.
-    start_panel(link_, config_.panel);
-    link_.settings().set(Reg::pclk, clocks_.pclk);
-}
-
-void Chip::stop_scan_out()
-{
-    set_backlight(0);
-    if (!config_.panel.backlight_inverted) {
-        write_control_bits(link_, levels_register(link_.model()), disp_pin, 0);
-    }
-    // The PWM finishes its cycle, and panels blank themselves over the frames after DISP falls.
-    std::this_thread::sleep_for(2 * info_.frame_period);
-    link_.settings().set(Reg::pclk, 0);
 }
 
 Chip::Reading Chip::poll(Questions ask)
@@ -459,7 +407,8 @@ Bytes Chip::screenshot()
 
 void Chip::stop()
 {
-    stop_scan_out();
+    set_backlight(0);
+    stop_scan_out(link_, config_.panel, info_.frame_period);
     switch_amplifier(false);
     // Brings the audio output down gently; stopping its clock, or a reset, would pop.
     play(mute_sound);
@@ -488,7 +437,7 @@ void Chip::resume()
     enable_interrupts(true);
     play(unmute_sound);
     switch_amplifier(true);
-    start_scan_out();
+    start_scan_out(link_, config_.panel, clocks_);
     use_fast_bus();
 }
 

@@ -39,7 +39,7 @@ inline bool wakes_by_touch(const ChipConfig& config, const Model& model)
 class Chip {
 public:
     // Boots the chip, and leaves it scanning out a black screen with the backlight off.
-    Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, Link::Pause pause);
+    Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, BusLink::Pause pause);
     Chip(const Chip&) = delete;
     Chip& operator=(const Chip&) = delete;
 
@@ -47,7 +47,7 @@ public:
     // What works, but not as the settings lead one to expect.
     std::vector<std::string> caveats() const;
     const Clocks& clocks() const { return clocks_; }
-    Link& link() { return link_; }
+    BusLink& link() { return link_; }
     Coprocessor& coprocessor() { return coprocessor_; }
     Flash& flash() { return flash_; }
     const Flash& flash() const { return flash_; }
@@ -97,9 +97,7 @@ private:
     void play(std::uint32_t sound);
     void read_rom_fonts();
     void find_gradient_ramp();
-    void write_timings();
-    void start_scan_out();
-    void stop_scan_out();
+    void set_drive_strengths();
     void switch_amplifier(bool on);
     void show_directly(std::vector<std::uint32_t> list);
     void wait_for_swap();
@@ -110,7 +108,7 @@ private:
     Wiring& wiring_;
     const ChipConfig& config_;
     std::uint32_t bus_hz_;
-    Link link_;
+    BusLink link_;
     Clocks clocks_;
     ChipInfo info_;
     Coprocessor coprocessor_{link_};

@@ -1,7 +1,7 @@
 // The command FIFO: REG_CMDB_WRITE, or the ring on FT80x.
 #pragma once
 
-#include "daemon/chip/link.hpp"
+#include "daemon/chip/bus_link.hpp"
 #include "daemon/chip/ring_copy.hpp"
 
 namespace eve {
@@ -14,16 +14,16 @@ public:
 
 class Coprocessor {
 public:
-    explicit Coprocessor(Link& link) : link_(link) {}
+    explicit Coprocessor(BusLink& link) : link_(link) {}
 
     // After a boot. A reset by command, without PD_N, may not have reached the FIFO.
     void start();
     // Returns once all is queued. Asks the chip for room only when what it last reported is used up.
     void send(std::span<const std::uint32_t> words);
     // `patience` is for each command.
-    void wait_idle(Duration patience = Link::patience);
+    void wait_idle(Duration patience = BusLink::patience);
     // Returns the result in the last word.
-    std::uint32_t ask(std::span<const std::uint32_t> words, Duration patience = Link::patience);
+    std::uint32_t ask(std::span<const std::uint32_t> words, Duration patience = BusLink::patience);
     // Runs all, and returns the results in the words at `places`, which ascend.
     std::vector<std::uint32_t> ask_all(std::span<const std::uint32_t> words, std::span<const std::size_t> places);
     // Sends up to 1 KB of commands and does not wait for them. Until they have run, nothing overwrites the last
@@ -64,10 +64,10 @@ private:
     bool read_pointer();
     std::uint32_t explain_pointer();
     bool move_to(std::uint32_t pointer);
-    void wait_for_room(std::uint32_t bytes, Duration patience = Link::patience);
+    void wait_for_room(std::uint32_t bytes, Duration patience = BusLink::patience);
     [[noreturn]] void throw_fault() const;
 
-    Link& link_;
+    BusLink& link_;
     RingCopy ring_{link_};
     std::uint32_t read_ = 0;
     std::uint32_t write_ = 0;

@@ -29,7 +29,7 @@ public:
 class Flash {
 public:
     // `blob_hangs` outlasts boots, and keeps a bad blob from stopping every one.
-    Flash(Link& link, Coprocessor& coprocessor, bool& blob_hangs)
+    Flash(BusLink& link, Coprocessor& coprocessor, bool& blob_hangs)
         : link_(link), coprocessor_(coprocessor), blob_hangs_(blob_hangs)
     {
     }
@@ -54,7 +54,7 @@ private:
     std::uint32_t crc_of_sector(std::uint32_t offset, std::uint32_t scratch);
     void attach_anew();
 
-    Link& link_;
+    BusLink& link_;
     Coprocessor& coprocessor_;
     bool& blob_hangs_;
     FlashInfo info_;

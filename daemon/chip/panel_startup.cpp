@@ -3,7 +3,7 @@
 namespace eve {
 namespace {
 
-void send_to_panel(Link& link, const std::vector<int>& pins, ByteView command)
+void send_to_panel(BusLink& link, const std::vector<int>& pins, ByteView command)
 {
     const std::uint32_t select = 1U << pins.at(0);
     const std::uint32_t clock = 1U << pins.at(1);
@@ -25,7 +25,7 @@ void send_to_panel(Link& link, const std::vector<int>& pins, ByteView command)
 
 } // namespace
 
-void start_panel(Link& link, const Panel& panel)
+void start_panel(BusLink& link, const Panel& panel)
 {
     for (const StartupStep& step : panel.startup) {
         if (!step.command.empty()) {

@@ -2,7 +2,7 @@
 
 namespace eve {
 
-Bytes read_screen(Link& link, const Panel& panel)
+Bytes read_screen(BusLink& link, const Panel& panel)
 {
     const Size screen = panel.screen();
     const Orientation orientation = panel.orientation();

@@ -9,7 +9,7 @@
 namespace eve {
 
 class Exchange;
-class Link;
+class BusLink;
 
 class SettingsRegisters {
 public:
@@ -18,7 +18,7 @@ public:
         std::uint32_t value;
     };
 
-    explicit SettingsRegisters(Link& link) : link_(link) {}
+    explicit SettingsRegisters(BusLink& link) : link_(link) {}
 
     // Writes them in order, reads them back, and writes again those that have not arrived.
     void set(std::vector<Setting> settings);
@@ -48,7 +48,7 @@ private:
 
     std::uint32_t wrong_bits(Reg reg, std::uint32_t reading);
 
-    Link& link_;
+    BusLink& link_;
     std::map<Reg, Expected> expected_;
     std::vector<Run> runs_;
 };

@@ -1,7 +1,7 @@
 // The chip's own GPIO pins.
 #pragma once
 
-#include "daemon/chip/link.hpp"
+#include "daemon/chip/bus_link.hpp"
 
 namespace eve {
 
@@ -34,10 +34,10 @@ constexpr Reg directions_register(const Model& model)
     return model.ft80x() ? Reg::gpio_dir : Reg::gpiox_dir;
 }
 
-PinStates read_pins(Link& link);
+PinStates read_pins(BusLink& link);
 // Changes only the pins in `mask` that the chip has.
-void write_pins(Link& link, std::uint32_t mask, PinStates wanted);
+void write_pins(BusLink& link, std::uint32_t mask, PinStates wanted);
 // For DISP and the drive strengths in one of those two registers. The bits are numbered as in REG_GPIO.
-void write_control_bits(Link& link, Reg reg, std::uint32_t mask, std::uint32_t bits);
+void write_control_bits(BusLink& link, Reg reg, std::uint32_t mask, std::uint32_t bits);
 
 } // namespace eve

@@ -15,7 +15,7 @@ struct Reading {
 };
 
 // The best of a few, since the host may be held up in the middle of one.
-Reading read_clock(Link& link)
+Reading read_clock(BusLink& link)
 {
     Reading best{0, {}, Duration::max()};
     std::array<std::uint32_t, 4> counts{};
@@ -36,7 +36,7 @@ struct Rate {
 };
 
 // Zero for a counter that goes in jumps, as the vendor's emulator's does once a frame.
-Rate measure(Link& link)
+Rate measure(BusLink& link)
 {
     const Reading first = read_clock(link);
     link.pause(std::clamp<Duration>(100 * first.doubt, 10ms, 50ms));
@@ -56,7 +56,7 @@ bool is_credible(double hz, std::uint32_t nominal_hz)
 
 } // namespace
 
-std::uint32_t find_system_hz(Link& link, std::uint32_t nominal_hz)
+std::uint32_t find_system_hz(BusLink& link, std::uint32_t nominal_hz)
 {
     constexpr double tolerance = 0.01;
     // A wrong reading of the counter can look like another clock, so that must be measured twice alike.
@@ -73,7 +73,7 @@ std::uint32_t find_system_hz(Link& link, std::uint32_t nominal_hz)
     return nominal_hz;
 }
 
-std::uint32_t trim_oscillator(Link& link, std::uint32_t nominal_hz, std::optional<std::uint32_t>& trim)
+std::uint32_t trim_oscillator(BusLink& link, std::uint32_t nominal_hz, std::optional<std::uint32_t>& trim)
 {
     constexpr std::uint32_t highest = 31;
     if (trim) {

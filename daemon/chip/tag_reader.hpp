@@ -5,13 +5,13 @@
 #pragma once
 
 #include "common/geometry.hpp"
-#include "daemon/chip/link.hpp"
+#include "daemon/chip/bus_link.hpp"
 
 namespace eve {
 
 class TagReader {
 public:
-    TagReader(Link& link, Size screen) : link_(link), screen_(screen) {}
+    TagReader(BusLink& link, Size screen) : link_(link), screen_(screen) {}
 
     // No document says how REG_TAG_X/Y follow REG_ROTATE, so find out: show probe_list(), then call this.
     std::vector<std::uint32_t> probe_list() const;
@@ -22,7 +22,7 @@ public:
     std::optional<std::uint8_t> answer() const;
 
 private:
-    Link& link_;
+    BusLink& link_;
     Size screen_;
     Orientation orientation_;
     std::uint32_t asked_in_frame_ = 0;

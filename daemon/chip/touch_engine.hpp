@@ -44,7 +44,7 @@ struct TouchSample {
 
 class TouchEngine {
 public:
-    TouchEngine(Link& link, const TouchConfig& config) : link_(link), config_(config) {}
+    TouchEngine(BusLink& link, const TouchConfig& config) : link_(link), config_(config) {}
 
     void start(Coprocessor& coprocessor) const;
     std::uint32_t interrupts() const;
@@ -59,7 +59,7 @@ private:
     void restart_capacitive() const;
     void set_up_resistive() const;
 
-    Link& link_;
+    BusLink& link_;
     const TouchConfig& config_;
     bool touched_ = false;
     bool grazed_ = false;

@@ -76,7 +76,7 @@ std::vector<Scene> scenes_for(const Model& model)
 
 Colors read_top_line(Chip& chip, std::size_t count)
 {
-    Link& link = chip.link();
+    BusLink& link = chip.link();
     link.write(Reg::pclk, link.model().ft80x() ? chip.clocks().pclk : 0);
     const Bytes rgb = read_screen(link, {.hsize = static_cast<int>(count), .vsize = 1});
     link.write(Reg::pclk, chip.clocks().pclk);

@@ -1,4 +1,4 @@
-#include "daemon/chip/link.hpp"
+#include "daemon/chip/bus_link.hpp"
 #include "daemon/doctor/doctor.hpp"
 #include "daemon/pixels/canvas.hpp"
 

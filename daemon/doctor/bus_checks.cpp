@@ -1,6 +1,6 @@
 #include "daemon/doctor/bus_checks.hpp"
 
-#include "daemon/chip/link_test.hpp"
+#include "daemon/chip/echo_test.hpp"
 
 #include <fmt/format.h>
 #include <map>

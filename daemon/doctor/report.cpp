@@ -56,7 +56,7 @@ std::string describe_settings(const ConfigSources& sources)
     return text;
 }
 
-std::string describe_registers(Link& link)
+std::string describe_registers(BusLink& link)
 {
     std::string text;
     for (const RegisterSpec& spec : register_specs) {

@@ -31,7 +31,7 @@ std::uint32_t RingPlayer::best_ring_bytes(const SampleQueue& queue)
     return round_up(static_cast<std::uint32_t>(queue.samples_in(ring_time)), 16);
 }
 
-RingPlayer::RingPlayer(Link& link, SampleQueue& queue, std::uint32_t address, std::uint32_t size)
+RingPlayer::RingPlayer(BusLink& link, SampleQueue& queue, std::uint32_t address, std::uint32_t size)
     : link_(link), queue_(queue), address_(address), size_(size), copy_(size), taken_(queue.heard())
 {
     fill();
@@ -45,7 +45,7 @@ RingPlayer::RingPlayer(Link& link, SampleQueue& queue, std::uint32_t address, st
     next_feed_ = played_at_;
 }
 
-void RingPlayer::stop(Link& link)
+void RingPlayer::stop(BusLink& link)
 {
     link.settings().set({{Reg::playback_loop, 0}, {Reg::playback_length, 0}});
     link.write(Reg::playback_play, 1);

@@ -1,7 +1,7 @@
 // Plays a queue of samples through a ring in RAM_G, which the chip goes round until it is stopped.
 #pragma once
 
-#include "daemon/chip/link.hpp"
+#include "daemon/chip/bus_link.hpp"
 #include "daemon/sound/sample_queue.hpp"
 
 namespace eve {
@@ -16,19 +16,19 @@ public:
     static std::uint32_t best_ring_bytes(const SampleQueue& queue);
 
     // Starts where the queue was last heard. `address` and `size` are multiples of 8.
-    RingPlayer(Link& link, SampleQueue& queue, std::uint32_t address, std::uint32_t size);
+    RingPlayer(BusLink& link, SampleQueue& queue, std::uint32_t address, std::uint32_t size);
 
     // False once the last sample has been heard.
     bool feed();
     Time next_feed() const { return next_feed_; }
-    static void stop(Link& link);
+    static void stop(BusLink& link);
 
 private:
     void follow_chip();
     void fill();
     void write(Exchange& exchange, std::uint64_t at, ByteView samples);
 
-    Link& link_;
+    BusLink& link_;
     SampleQueue& queue_;
     std::uint32_t address_;
     std::uint32_t size_;

@@ -37,7 +37,7 @@ public:
         std::function<void(std::uint64_t id, wire::SoundEnding how)> ended;
     };
 
-    Speaker(Link& link, Host host) : link_(link), host_(std::move(host)) {}
+    Speaker(BusLink& link, Host host) : link_(link), host_(std::move(host)) {}
 
     // Not in the middle of other work.
     void follow(const SoundWishes& wishes);
@@ -52,7 +52,7 @@ private:
     void follow_effect(const SoundWishes::Effect& wanted);
     void follow_playback(const SoundWishes::Playback& wanted);
 
-    Link& link_;
+    BusLink& link_;
     Host host_;
     SoundWishes current_;
     std::uint8_t effect_volume_ = 0; // as the boot leaves both

@@ -1,5 +1,5 @@
 #include "daemon/bus/rate_meter.hpp"
-#include "daemon/chip/link_test.hpp"
+#include "daemon/chip/echo_test.hpp"
 #include "tests/unit/support.hpp"
 
 #include <thread>

@@ -34,7 +34,7 @@ public:
 };
 
 // A finger does something, or the chip answers the oldest query.
-struct Step {
+struct Move {
     std::optional<wire::Phase> phase;
     int x_or_tag;
     const char* events;
@@ -42,18 +42,18 @@ struct Step {
 };
 constexpr std::nullopt_t answer = std::nullopt;
 
-void play(const std::vector<Step>& steps)
+void play(const std::vector<Move>& moves)
 {
     Screen screen;
     TouchRouter router(screen);
-    for (const Step& step : steps) {
-        if (step.phase) {
-            router.route({{*step.phase, step.finger, {step.x_or_tag, 0}, 0}});
+    for (const Move& move : moves) {
+        if (move.phase) {
+            router.route({{*move.phase, move.finger, {move.x_or_tag, 0}, 0}});
         } else {
-            router.tag_found(screen.queries.at(0), static_cast<std::uint8_t>(step.x_or_tag));
+            router.tag_found(screen.queries.at(0), static_cast<std::uint8_t>(move.x_or_tag));
             screen.queries.pop_front();
         }
-        EXPECT_EQ(std::exchange(screen.events, ""), step.events) << "step " << &step - steps.data();
+        EXPECT_EQ(std::exchange(screen.events, ""), move.events) << "move " << &move - moves.data();
     }
 }
 

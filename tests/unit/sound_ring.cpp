@@ -67,7 +67,7 @@ protected:
 
     BusCounters counters{};
     Ring ring{counters};
-    Link link{ring, *find_model("FT813"), {}};
+    BusLink link{ring, *find_model("FT813"), {}};
     // So slow that the time which the test takes counts for nothing.
     SampleQueue queue{false, 1, false};
 };

@@ -1,6 +1,6 @@
 #include "daemon/private_chip/interpret/chip_state.hpp"
 
-#include "daemon/private_chip/link/linker.hpp"
+#include "daemon/private_chip/linker/linker.hpp"
 
 namespace eve {
 

@@ -1,4 +1,4 @@
-#include "daemon/chip/link_test.hpp"
+#include "daemon/chip/echo_test.hpp"
 
 #include <random>
 

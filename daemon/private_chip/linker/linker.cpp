@@ -1,8 +1,8 @@
-#include "daemon/private_chip/link/linker.hpp"
+#include "daemon/private_chip/linker/linker.hpp"
 
 #include "daemon/private_chip/interpret/matrix.hpp"
-#include "daemon/private_chip/link/bindings.hpp"
-#include "daemon/private_chip/link/fill_cost.hpp"
+#include "daemon/private_chip/linker/bindings.hpp"
+#include "daemon/private_chip/linker/fill_cost.hpp"
 #include "protocol/eve/list_words.hpp"
 #include "protocol/wire/refusal.hpp"
 

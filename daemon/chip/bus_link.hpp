@@ -35,16 +35,16 @@ private:
 void send_host_command(Bus& bus, HostCommand command, std::uint8_t parameter = 0);
 
 // The way to a running chip, which its parts share. It may hold back a write, to send it with the next exchange.
-class Link {
+class BusLink {
 public:
     // Long work calls this between its pieces and while it waits, so that touch goes first.
     using Pause = std::function<void(Duration)>;
     // Far longer than anything that eved asks of the chip takes.
     static constexpr Duration patience = 250ms;
 
-    Link(Bus& bus, const Model& model, Pause pause) : bus_(bus), model_(model), pause_(std::move(pause)) {}
-    Link(const Link&) = delete;
-    Link& operator=(const Link&) = delete;
+    BusLink(Bus& bus, const Model& model, Pause pause) : bus_(bus), model_(model), pause_(std::move(pause)) {}
+    BusLink(const BusLink&) = delete;
+    BusLink& operator=(const BusLink&) = delete;
 
     const Model& model() const { return model_; }
     // Starts with the piece that is held back, if there is one.

@@ -1,4 +1,4 @@
-#include "daemon/private_chip/link/fill_cost.hpp"
+#include "daemon/private_chip/linker/fill_cost.hpp"
 
 #include <cmath>
 

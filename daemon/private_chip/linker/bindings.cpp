@@ -1,4 +1,4 @@
-#include "daemon/private_chip/link/bindings.hpp"
+#include "daemon/private_chip/linker/bindings.hpp"
 
 #include "protocol/eve/list_words.hpp"
 #include "protocol/wire/refusal.hpp"

@@ -1,7 +1,7 @@
 // Gives a client's bitmaps and fonts handles on the real chip, and notes the memory that they read.
 #pragma once
 
-#include "daemon/private_chip/link/frame_writer.hpp"
+#include "daemon/private_chip/linker/frame_writer.hpp"
 #include "daemon/private_chip/state/font.hpp"
 
 #include <deque>

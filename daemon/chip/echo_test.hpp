@@ -1,7 +1,7 @@
 // Whether the bus is clean at its present clock, and how fast it is. Both overwrite the start of RAM_G.
 #pragma once
 
-#include "daemon/chip/link.hpp"
+#include "daemon/chip/bus_link.hpp"
 
 namespace eve {
 

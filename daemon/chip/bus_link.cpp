@@ -1,4 +1,4 @@
-#include "daemon/chip/link.hpp"
+#include "daemon/chip/bus_link.hpp"
 
 #include <cmath>
 
@@ -53,7 +53,7 @@ void send_host_command(Bus& bus, HostCommand command, std::uint8_t parameter)
     bus.run(transactions);
 }
 
-Exchange Link::exchange()
+Exchange BusLink::exchange()
 {
     if (first_use_ == no_deadline) {
         first_use_ = Clock::now();
@@ -63,7 +63,7 @@ Exchange Link::exchange()
     return next;
 }
 
-void Link::write_piece(Exchange piece)
+void BusLink::write_piece(Exchange piece)
 {
     if (expects_poll_) {
         held_.emplace(std::move(piece));
@@ -72,14 +72,14 @@ void Link::write_piece(Exchange piece)
     }
 }
 
-std::uint32_t Link::read(Reg reg)
+std::uint32_t BusLink::read(Reg reg)
 {
     std::uint32_t value = 0;
     exchange().read(reg, value).run();
     return value;
 }
 
-void Link::read_surely(std::uint32_t address, std::span<std::uint8_t> data)
+void BusLink::read_surely(std::uint32_t address, std::span<std::uint8_t> data)
 {
     constexpr int most_tries = 24;
     Bytes again;
@@ -102,14 +102,14 @@ void Link::read_surely(std::uint32_t address, std::span<std::uint8_t> data)
     }
 }
 
-std::uint32_t Link::read_surely(Reg reg)
+std::uint32_t BusLink::read_surely(Reg reg)
 {
     std::uint32_t value = 0;
     read_surely(model_.address(reg), writable_bytes_of(value));
     return value;
 }
 
-std::size_t Link::piece_bytes() const
+std::size_t BusLink::piece_bytes() const
 {
     // On a slow bus, smaller pieces than this would be mostly addresses.
     constexpr std::size_t least = 124;
@@ -120,7 +120,7 @@ std::size_t Link::piece_bytes() const
     return std::min(std::max(in_two_ms, least), room - address_bytes) / 4 * 4;
 }
 
-bool Link::wait_until(const std::function<bool()>& done, Duration limit) const
+bool BusLink::wait_until(const std::function<bool()>& done, Duration limit) const
 {
     // Counting pauses rather than reading the clock, so that a stall of the host is not blamed on the chip.
     Duration waited{};

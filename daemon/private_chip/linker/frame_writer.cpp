@@ -1,4 +1,4 @@
-#include "daemon/private_chip/link/frame_writer.hpp"
+#include "daemon/private_chip/linker/frame_writer.hpp"
 
 #include "daemon/accounts/memory_budget.hpp"
 #include "protocol/eve/list_words.hpp"
