@@ -96,9 +96,11 @@ Bytes picture_update(const render::Picture* before, const render::Picture& after
         throw std::bad_alloc();
     }
     const std::array head{narrow(after.size.x), narrow(after.size.y), narrow(patches.size())};
-    const std::size_t start = sizeof head + patches.size() * sizeof(Patch);
-    Bytes message(start + libdeflate_zlib_compress_bound(deflater.get(), rows.size()));
-    std::ranges::copy(contents_of(patches), std::ranges::copy(contents_of(head), message.begin()).out);
+    Bytes message;
+    append(message, contents_of(head));
+    append(message, contents_of(patches));
+    const std::size_t start = message.size();
+    message.resize(start + libdeflate_zlib_compress_bound(deflater.get(), rows.size()));
     message.resize(start + libdeflate_zlib_compress(deflater.get(), rows.data(), rows.size(), &message[start],
                                                     message.size() - start));
     return message;

@@ -52,9 +52,9 @@ void Settings::configure(std::uint32_t field, const std::function<void(wire::Con
 
 void Settings::set_health(wire::Health health, std::string_view note)
 {
-    Bytes next;
-    append(next, bytes_of(health));
-    append(next, contents_of(note.substr(0, wire::max_note_bytes)));
+    const ByteView text = contents_of(note.substr(0, wire::max_note_bytes));
+    Bytes next(sizeof health + text.size());
+    std::ranges::copy(text, std::ranges::copy(bytes_of(health), next.begin()).out);
     keep(wire::Type::health, std::move(next));
 }
 

@@ -49,7 +49,7 @@ void KeyboardReader::run()
     const Fd changes(inotify_init1(IN_CLOEXEC | IN_NONBLOCK));
     Time settled_at;
     Time search_at;
-    for (std::vector<pollfd> fds{{}, {}}; fds[0].revents == 0;) {
+    for (std::vector<pollfd> fds{{stop_.get(), POLLIN, 0}, {changes.get(), POLLIN, 0}}; fds[0].revents == 0;) {
         const Time now = Clock::now();
         if (std::array<char, 4096> ignored{};
             fds[1].revents != 0 && ::read(changes.get(), ignored.data(), ignored.size()) > 0) {
@@ -64,7 +64,7 @@ void KeyboardReader::run()
             open_new_devices(now >= settled_at);
             search_at = now + (now < settled_at ? quick_search_period : search_period);
         }
-        fds = {{stop_.get(), POLLIN, 0}, {changes.get(), POLLIN, 0}};
+        fds.resize(2);
         for (const auto& [path, open] : open_) {
             fds.push_back({open.device->fd.get(), POLLIN, 0});
         }

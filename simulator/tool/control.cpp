@@ -102,8 +102,8 @@ public:
         std::ranges::copy_if(register_specs, std::back_inserter(writable), [&](const RegisterSpec& spec) {
             return model_.has(spec.id) && spec.access == Access::rw;
         });
-        const RegisterSpec& spec = request_.contains("name") ? register_named(model_, request_.value("name", ""))
-                                                             : writable[below(writable.size())];
+        const RegisterSpec spec = request_.contains("name") ? register_named(model_, request_.value("name", ""))
+                                                            : writable[below(writable.size())];
         if (spec.access != Access::rw) {
             throw std::invalid_argument(fmt::format("{} does not keep a value that the host sets", spec.name));
         }
