@@ -322,8 +322,11 @@ Chip::Reading Chip::poll(Questions ask)
     if (reading.touch && (was_touched || touch_.is_touched())) {
         require_answer();
     }
-    reading.progressed = (ask.swap || ask.health) && coprocessor_.note_read_pointer(read_pointer);
-    reading.drained = (ask.swap || ask.health) && coprocessor_.is_list_done();
+    if (ask.swap || ask.health) {
+        coprocessor_.note_read_pointer(read_pointer);
+        reading.progressed = std::exchange(polled_moves_, coprocessor_.moves()) != coprocessor_.moves();
+        reading.drained = coprocessor_.is_list_done();
+    }
     reading.swapped = ask.swap && reading.drained && (swap & 3U) == 0;
     return reading;
 }

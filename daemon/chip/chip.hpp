@@ -116,6 +116,7 @@ private:
     TouchEngine touch_{link_, config_.touch};
     TagReader tags_{link_, config_.panel.screen()};
     std::uint32_t duty_ = 0;
+    std::uint64_t polled_moves_ = 0; // of the coprocessor
     std::optional<std::uint32_t> underruns_;
 };
 

@@ -190,10 +190,19 @@ Duration Coprocessor::time(std::span<const std::uint32_t> words)
     return Clock::now() - start;
 }
 
+bool Coprocessor::wait_for_move(Duration patience)
+{
+    const auto has_moved = [this, before = moves_] {
+        read_pointer();
+        return moves_ != before;
+    };
+    return link_.wait_until(has_moved, patience);
+}
+
 void Coprocessor::wait_for_room(std::uint32_t bytes, Duration patience)
 {
     while (room() < bytes) {
-        if (!link_.wait_until([this] { return read_pointer(); }, patience)) {
+        if (!wait_for_move(patience)) {
             throw CoprocessorError(
                 fmt::format("the coprocessor stopped with {} bytes of commands left", fifo_capacity - room()));
         }
@@ -209,19 +218,23 @@ bool Coprocessor::is_within_sent(std::uint32_t pointer) const
 }
 
 // A wrong reading could make eved overwrite commands. These two values are the usual ones, and noise seldom makes them.
-bool Coprocessor::note_read_pointer(std::uint16_t value)
+void Coprocessor::note_read_pointer(std::uint16_t value)
 {
-    return value == write_ || value == read_ ? move_to(value) : read_pointer();
+    if (value == write_ || value == read_) {
+        move_to(value);
+    } else {
+        read_pointer();
+    }
 }
 
 // The pointer moves while it is read, so the less advanced of two readings counts.
-bool Coprocessor::read_pointer()
+void Coprocessor::read_pointer()
 {
     std::array<std::uint16_t, 2> readings{};
     link_.exchange().read(Reg::cmd_read, readings[0]).read(Reg::cmd_read, readings[1]).run();
     const auto advance = [&](std::uint32_t pointer) { return (pointer - read_) % fifo_bytes; };
     const bool is_credible = is_within_sent(readings[0] % fifo_bytes) && is_within_sent(readings[1] % fifo_bytes);
-    return move_to(is_credible ? std::ranges::min(readings, {}, advance) % fifo_bytes : explain_pointer());
+    move_to(is_credible ? std::ranges::min(readings, {}, advance) % fifo_bytes : explain_pointer());
 }
 
 // After a reading that cannot be right: a fault, a wrong reading now or earlier, or words that went astray.
@@ -244,11 +257,11 @@ std::uint32_t Coprocessor::explain_pointer()
     return pointer;
 }
 
-bool Coprocessor::move_to(std::uint32_t pointer)
+void Coprocessor::move_to(std::uint32_t pointer)
 {
     list_left_ -= is_within_sent(pointer) ? std::min(list_left_, (pointer - read_) % fifo_bytes) : 0;
     writing_bytes_ = pointer == write_ ? 0 : writing_bytes_;
-    return std::exchange(read_, pointer) != pointer;
+    moves_ += std::exchange(read_, pointer) != pointer ? 1 : 0;
 }
 
 void Coprocessor::throw_fault() const
@@ -285,7 +298,7 @@ void Coprocessor::reset()
 
     // Or the next layer to be tried would get the blame.
     send(std::array{opcode(Command::coldstart)});
-    if (!link_.wait_until([this] { return read_pointer(); }, 50ms)) {
+    if (!wait_for_move(50ms)) {
         throw HardwareError("the coprocessor does not start again; check the power supply");
     }
 }

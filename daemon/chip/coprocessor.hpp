@@ -39,8 +39,11 @@ public:
     void send_list(std::span<const std::uint32_t> words);
     // How long the chip takes over commands that fit the FIFO, without their time on the bus.
     Duration time(std::span<const std::uint32_t> words);
-    // Takes a value just read from REG_CMD_READ, and says whether the coprocessor has moved on.
-    bool note_read_pointer(std::uint16_t value);
+    // Takes a value just read from REG_CMD_READ.
+    void note_read_pointer(std::uint16_t value);
+    // How often it has been seen to move on. A wait and the polls during it both read its pointer, so each must go by
+    // this count, and not by its own reading.
+    std::uint64_t moves() const { return moves_; }
     bool is_list_done() const { return list_left_ == 0; }
     // RAM_G and the list on screen survive, but the flash may detach.
     void reset();
@@ -61,9 +64,10 @@ private:
     void note_sent(ByteView piece);
     std::vector<std::uint32_t> read_results(std::span<const std::uint32_t> bytes_back);
     void fetch_answer();
-    bool read_pointer();
+    void read_pointer();
     std::uint32_t explain_pointer();
-    bool move_to(std::uint32_t pointer);
+    void move_to(std::uint32_t pointer);
+    bool wait_for_move(Duration patience);
     void wait_for_room(std::uint32_t bytes, Duration patience = BusLink::patience);
     [[noreturn]] void throw_fault() const;
 
@@ -71,6 +75,7 @@ private:
     RingCopy ring_{link_};
     std::uint32_t read_ = 0;
     std::uint32_t write_ = 0;
+    std::uint64_t moves_ = 0;
     std::uint32_t list_left_ = 0;     // bytes from read_ to the end of the last list
     std::uint32_t writing_bytes_ = 0; // of the last burst that writes, until it is known to be done
     std::optional<Question> question_;

@@ -8,6 +8,7 @@ executable(
   'bus_rate.cpp',
   'calibration.cpp',
   'contacts.cpp',
+  'coprocessor.cpp',
   'keys.cpp',
   'limits.cpp',
   'night.cpp',
