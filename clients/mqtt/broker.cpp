@@ -109,6 +109,9 @@ Broker::News Broker::wait(Duration longest)
     const int error = mosquitto_loop(client_.get(), milliseconds, 1);
     if (const auto reason = std::exchange(answer_, std::nullopt)) {
         take_answer(*reason);
+    } else if (error == MOSQ_ERR_MALFORMED_PACKET && !is_connected_ && protocol_ == MQTT_PROTOCOL_V5) {
+        // An older broker's refusal is too short for MQTT 5, and later versions of libmosquitto do not pass it on.
+        take_answer(MQTT_RC_UNSUPPORTED_PROTOCOL_VERSION);
     } else if (error != MOSQ_ERR_SUCCESS) {
         fail(explain(error));
     } else if (!is_connected_ && Clock::now() > due_) {
@@ -161,6 +164,7 @@ void Broker::fail(const std::string& cause)
         pause_ = {};
     }
     client_.reset();
+    protocol_ = MQTT_PROTOCOL_V5;
     pause_ = std::clamp<Duration>(2 * pause_, 500ms, longest_pause);
     due_ = Clock::now() + pause_;
     if (logged_.insert(cause).second) {
