@@ -32,7 +32,7 @@ def documented(language):
 def batch_methods():
     """commands.md is their reference."""
     names = (row["Name"].strip("`").lower() for row in rows_of("commands.md")
-             if "Fate" in row and "Name" in row and row["Fate"] != "refused")
+             if "Fate" in row and "Name" in row and row["Fate"] != "**refused**")
     return {f"Batch.{name}_" if name == "return" else f"Batch.{name}" for name in names}
 
 
