@@ -1,8 +1,9 @@
 """Joins the kernel's SPI controller, I2C adapter and GPIO chip (everig.c) to evesim.
 
-Usage: relay.py EVESIM_SOCKET [gpio-cs] [int-low]
+Usage: relay.py EVESIM_SOCKET [gpio-cs] [int-low] [split-reads]
 
 gpio-cs takes chip select from a GPIO. int-low holds INT_N low, whatever the chip does.
+split-reads lets a read follow its address in a transfer of its own, as release 0.1.0 sends it.
 The size of the largest SPI transfer so far is kept in EVESIM_SOCKET.largest.
 """
 import errno
@@ -56,7 +57,7 @@ class Relay:
     def read(self, sent):
         """A read must be one transfer with its address, as a second would be slow on a Pi 5."""
         if self.written:
-            return errno.EPROTO, b""
+            return self.transact(SIM_SPI, len(sent)) if "split-reads" in sys.argv else (errno.EPROTO, b"")
         self.written = sent[:READ_HEADER]
         error, data = self.transact(SIM_SPI, len(sent) - READ_HEADER)
         return error, bytes(READ_HEADER) + data

@@ -44,10 +44,10 @@ class Machine(Rig):
         assert result.returncode == 0, result.stdout + result.stderr
         return result.stdout.strip()
 
-    def plug_in(self):
+    def plug_in(self, *options):
         """Gives the guest its SPI controller and pins, with the simulated chip on them."""
         self.must("modprobe", "everig")
-        self.relay = self.spawn(sys.executable, "-B", Path(__file__).with_name("relay.py"), self.sim.socket)
+        self.relay = self.spawn(sys.executable, "-B", Path(__file__).with_name("relay.py"), self.sim.socket, *options)
 
     def unit(self, name, unit="eved"):
         return self.must("systemctl", "show", "-P", name, unit)

@@ -44,7 +44,7 @@ def deadline():
 def machine(tmp_path_factory):
     Path("/etc/apt/apt.conf.d/yes").write_text("APT::Get::Assume-Yes true;\n")
     with Machine(tmp_path_factory.mktemp("rig")) as machine:
-        machine.plug_in()
+        machine.plug_in("split-reads")
         yield machine
         print(machine.run("journalctl", "-n", "80", "--no-pager").stdout)
 
