@@ -101,7 +101,7 @@ def upgrade(machine, line):
 
 
 def slowly(condition, what):
-    wait_until(lambda: time.sleep(2) or condition(), what, 600)
+    wait_until(lambda: time.sleep(2) or condition(), what, 400)
 
 
 def profile_has(text):
@@ -120,6 +120,8 @@ def test_its_kiosk_stores_a_login(machine, site):
         pytest.skip("this release has no kiosk")
     site.pages["/"] = page("red", "<script>document.cookie = 'ticket=1;max-age=99999'; localStorage.seat = 'window'"
                                   "</script>")
+    # Emulated, Chromium's helpers can take over its 15 s to start. It then drops the page, which no old kiosk mends.
+    Path("/etc/chromium.d/slow").write_text('CHROMIUM_FLAGS="$CHROMIUM_FLAGS --ipc-connection-timeout=600"\n')
     machine.must("useradd", "--create-home", "visitor")
     Path("/etc/eved/kiosk-visitor.env").write_text(f"URL={site.url}\n")
     machine.must("systemctl", "enable", "--now", KIOSK)
