@@ -32,7 +32,7 @@ def test_a_pin_is_read_driven_and_released(start, board, pin):
 def test_the_firmwares_registers_take_a_pin_and_keep_the_display_on(start_on_both):
     rig = start_on_both(BT815, ALL_SPARE)
     rig.evectl("gpio", 2, "high").check_returncode()
-    assert rig.sim.register("GPIOX_DIR") & 0xf == 4 and rig.sim.register("GPIO") & 0x80
+    assert rig.sim.register("GPIOX_DIR") & 0xf == 4 and rig.sim.register("GPIOX") & 0x8000
 
 
 def test_pins_come_back_after_a_reset_and_work_while_the_display_sleeps(start):

@@ -5,10 +5,10 @@ from random import Random
 import numpy
 import pytest
 
+from support.costs import plain_costs
 from support.hostile import show_random_frame
 from support.rig import BT815, BT817, FT800, FT813, assert_same_picture
 from support.scenes import draw_everything
-from support.vendor import VendorRig
 
 ROUNDS = int(os.environ.get("EVED_ROUNDS", 25))
 
@@ -38,12 +38,13 @@ def check_pairs(rig, quarter_turns=0):
 
         # Extreme arguments must not hide a layer's words or its line time.
         shown = [layer for layer in layers if layer["visibility"] == "visible"]
-        assert rig.sim.register("CMD_DL") // 4 <= 2 + 1.02 * sum(layer["list_words"] for layer in shown), (
-            seed, commands.hex())
-        if not isinstance(rig, VendorRig):
+        counted = sum(layer["list_words"] for layer in shown)
+        words, clocks = plain_costs(rig, counted)
+        assert words <= 1.02 * counted, (seed, commands.hex())
+        if clocks is not None:
             clearing = 2 + rig.sim.register("HSIZE") // (4 if victim.frame().ft80x else 16)
             estimate = clearing + sum(layer["line_clocks"] for layer in shown)
-            assert rig.sim.state()["worst_line_clocks"] <= 1.1 * estimate, (seed, commands.hex())
+            assert clocks <= 1.1 * estimate, (seed, commands.hex())
             assert all(breach.startswith("line-time") for breach in rig.sim.breaches(clear=True))
         if mine["visibility"] == "visible":
             may_differ = numpy.zeros(alone.shape[:2], bool)

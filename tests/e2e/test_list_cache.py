@@ -65,7 +65,8 @@ def test_a_list_that_keeps_changing_looks_as_if_it_came_whole(start_on_both, boa
 @pytest.mark.parametrize("board", [FT800, FT813, BT815], ids=str)
 @pytest.mark.parametrize("rows", [100, 260], ids=["two fit", "one fits FT800"])
 def test_a_bitmap_that_scrolls_is_copied_on_the_chip(start_on_both, board, rows):
-    rig, generator, stride = start_on_both(board), random.Random(1), 511
+    # At 30 MHz, the bus can beat the vendor's emulator at copying.
+    rig, generator, stride = start_on_both(board, {"bus.speed_hz": "4MHz"}), random.Random(1), 511
     client, memory, source = rig.client(), bytearray(noise(stride * (rows + 60), 1)), stride * 30
     client.submit(client.batch().CMD_MEMWRITE(0, bytes(memory)))
     costs = []
