@@ -16,7 +16,7 @@ from support import wire
 from support.kiosk import Kiosk, needs_chromium, page
 from support.live_page import sockets_of
 from support.mqtt import EVED_MQTT, Bridge, Broker, Home, free_port
-from support.paths import native_only
+from support.paths import native_only, same_architecture
 from support.rig import BLUE, GREEN, RED, assert_same_picture
 from support.waiting import wait_until
 
@@ -45,6 +45,7 @@ def bridge(rig, broker, home):
     return start
 
 
+@same_architecture
 def test_the_light_switches_and_dims_the_panel_and_follows_it(rig, home, bridge):
     bridge()
     assert set(home.entities()) == ENTITIES
@@ -68,6 +69,7 @@ def test_the_light_switches_and_dims_the_panel_and_follows_it(rig, home, bridge)
     home.sees("Backlight", '"brightness":60')
 
 
+@same_architecture
 def test_bad_commands_are_refused_and_change_nothing(rig, home, bridge):
     bridge()
     light = ['{"state": "ON", "brightness": 101}', '{"state": 1}', '{"brightness": "5"}', "dim", "[" * 4000, "{}"]
@@ -80,6 +82,7 @@ def test_bad_commands_are_refused_and_change_nothing(rig, home, bridge):
     assert [rig.status()[key] for key in ("power", "brightness", "layers")] == ["on", 100, []]
 
 
+@same_architecture
 @pytest.mark.parametrize("payload, text", [
     ("--help $(id) <b>'ü\"", "--help $(id) <b>'ü\""), ("status", "status"), (b"caf\xe9\x1b[2J\r\n", "café")])
 def test_a_notice_stays_text_and_wakes_the_panel(rig, home, bridge, payload, text):
@@ -129,6 +132,7 @@ def test_a_layer_that_loads_is_no_problem_and_one_that_hangs_is(rig, home, bridg
     wait_until(lambda: till.status() and home.state("Problem") == "OFF", "the problem to go")
 
 
+@same_architecture
 def test_screenshots_are_offered_only_when_turned_on(rig, broker, home, bridge):
     client = rig.client()
     client.show(client.frame().fill(RED))
@@ -150,6 +154,7 @@ def test_screenshots_are_offered_only_when_turned_on(rig, broker, home, bridge):
         assert set(later.entities()) == ENTITIES and later.all_on(topic) == []
 
 
+@same_architecture
 def test_it_outlasts_the_broker_and_home_assistant_and_leaves_a_will(rig, broker):
     with Home(broker) as home:
         home.publish("eved/hall/light/set", "OFF", retain=True)

@@ -11,6 +11,6 @@ SANITIZED = os.environ.get("EVED_SANITIZED")
 # The architecture, if the build's programs run under qemu-user.
 EMULATED = os.environ.get("EVED_EMULATED")
 
-OTHER_ARCHITECTURE = "left for a root of the build's architecture, as it loads the libraries into other programs"
+OTHER_ARCHITECTURE = "left for a root of the build's architecture, as it starts its programs or loads its libraries"
 same_architecture = pytest.mark.skipif(bool(EMULATED), reason=OTHER_ARCHITECTURE)
 native_only = pytest.mark.skipif(bool(EMULATED), reason="mixes this machine's build tools with the build's programs")
