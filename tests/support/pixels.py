@@ -76,7 +76,8 @@ def wrong_pixels(seen, picture):
 
 
 def is_exact(seen, picture):
-    return seen is not None and not wrong_pixels(seen, picture).any()
+    """A flipped bit in a register can give the panel a picture of another size."""
+    return seen is not None and numpy.shape(seen)[:2] == numpy.shape(picture)[:2] and not wrong_pixels(seen, picture).any()
 
 
 def assert_exact(seen, picture):
