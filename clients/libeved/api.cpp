@@ -18,7 +18,6 @@ namespace {
 
 thread_local std::string last_message;
 thread_local long last_offset = -1;
-thread_local int last_chip_faults = 0;
 
 eve::ByteView view(const void* data, size_t size)
 {
@@ -41,16 +40,10 @@ void give(T* place, T value)
 
 } // namespace
 
-void eved_private_set_error(const char* message, long offset, int chip_faults)
+void eved_private_set_error(const char* message, long offset)
 {
     last_message = message;
     last_offset = offset;
-    last_chip_faults = chip_faults;
-}
-
-int eved_private_chip_faults()
-{
-    return last_chip_faults;
 }
 
 eved_error eved_private_request(eved_layer* layer, uint32_t type, const uint8_t* payload, size_t size,

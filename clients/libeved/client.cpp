@@ -107,7 +107,6 @@ void Client::welcomed(const Message& welcome)
                 info.ram_bytes,
                 info.frame_period_us,
                 static_cast<int>(info.max_sample_rate)};
-    tells_of_chip_faults_ = (info.flags & wire::Welcome::tells_of_chip_faults) != 0;
     // eved closes such a connection when the chip appears.
     state_ = info.chip_id == wire::no_chip_id ? State::no_chip : State::ready;
 }
@@ -131,12 +130,10 @@ Bytes Client::request(wire::Type type, ByteView payload, int descriptor)
         throw away();
     }
     Message reply{};
-    bool chip_faults = false;
     try {
         channel_->send(type, ++serial_, payload, {}, descriptor);
         for (reply = await(); reply.header.type != wire::Type::done && reply.header.type != wire::Type::refused;
              reply = await()) {
-            chip_faults |= reply.header.type == wire::Type::chip_fault;
             take_event(reply);
         }
     } catch (const Failure&) {
@@ -145,11 +142,8 @@ Bytes Client::request(wire::Type type, ByteView payload, int descriptor)
     }
     events_.update_fd();
     if (reply.header.type == wire::Type::refused) {
-        Failure failure = failure_in(reply);
-        failure.chip_faults =
-            tells_of_chip_faults_ ? chip_faults : as_text(reply.payload).ends_with(wire::chip_fault_note);
         // The program has yet to learn that its fonts and bitmaps are gone.
-        throw events_.is_reset_pending() && type == wire::Type::batch ? away() : failure;
+        throw events_.is_reset_pending() && type == wire::Type::batch ? away() : failure_in(reply);
     }
     if ((load<wire::Done>(reply.payload).flags & wire::Done::shown_follows) != 0) {
         events_.expect_shown(serial_);

@@ -57,7 +57,6 @@ private:
     std::optional<Channel> channel_;
     State state_ = State::away;
     eved_display display_{};
-    bool tells_of_chip_faults_ = false;
     Settings settings_;
     Events events_;
     std::unique_ptr<PixelBuffer> pixels_;

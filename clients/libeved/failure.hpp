@@ -6,10 +6,8 @@
 #include <stdexcept>
 #include <string>
 
-// Sets this thread's last error. Only for libeved-media of the same release.
-extern "C" void eved_private_set_error(const char* message, long offset, int chip_faults);
-// Whether a bare chip would fault where that error was. Only for evectl of the same release.
-extern "C" int eved_private_chip_faults();
+// Sets what eved_error_message() and eved_error_offset() give. Only for libeved-media of the same release.
+extern "C" void eved_private_set_error(const char* message, long offset);
 // Any request of the wire protocol. Only for evectl of the same release.
 extern "C" eved_error eved_private_request(eved_layer* layer, uint32_t type, const uint8_t* payload, size_t size,
                                            const uint8_t** answer, size_t* answer_size);
@@ -25,7 +23,6 @@ public:
 
     eved_error error;
     long offset;
-    bool chip_faults = false;
 };
 
 // No exception leaves it.
@@ -36,7 +33,7 @@ eved_error guarded(const auto& work)
         return EVED_OK;
     } catch (const std::exception& error) {
         const auto* failure = dynamic_cast<const Failure*>(&error);
-        eved_private_set_error(error.what(), failure ? failure->offset : -1, failure && failure->chip_faults ? 1 : 0);
+        eved_private_set_error(error.what(), failure ? failure->offset : -1);
         return failure ? failure->error : EVED_ERROR_SYSTEM;
     }
 }

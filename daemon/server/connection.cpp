@@ -36,10 +36,8 @@ constexpr std::size_t read_step = 64U << 10U;
 
 Bytes encode_refusal(wire::Type type, std::uint32_t serial, const Refusal& refusal)
 {
-    Bytes messages = refusal.chip_faults ? wire::encode(wire::Type::chip_fault, serial, {}) : Bytes();
-    append(messages, wire::encode(type, serial, bytes_of(wire::Refused{refusal.error, refusal.offset}),
-                                  contents_of(printable(refusal.what()))));
-    return messages;
+    return wire::encode(type, serial, bytes_of(wire::Refused{refusal.error, refusal.offset}),
+                        contents_of(printable(refusal.what())));
 }
 
 Connection::Connection(asio::io_context& io, Fd socket, uid_t uid, std::shared_ptr<Account> account)

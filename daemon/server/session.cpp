@@ -105,7 +105,6 @@ private:
         chip_ = backend_.chip();
         wire::Welcome welcome{wire::version, wire::no_chip_id, 0, static_cast<std::uint32_t>(backend_.screen().width),
                               static_cast<std::uint32_t>(backend_.screen().height)};
-        welcome.flags = wire::Welcome::tells_of_chip_faults;
         if (chip_) {
             welcome.chip_id = chip_->model->id;
             welcome.generation = static_cast<std::uint32_t>(chip_->model->generation);
@@ -135,6 +134,9 @@ private:
             } else if (request.header.type >= wire::Type::inject_touch && request.header.type <= wire::Type::arrange) {
                 steer(request.header.type, request.payload);
                 append(payload, bytes_of(wire::Done{}));
+            } else if (request.header.type == wire::Type::last_refusal) {
+                append(payload, bytes_of(wire::Done{}));
+                append(payload, bytes_of(last_refusal_));
             } else if (request.header.type == wire::Type::status) {
                 append(payload, bytes_of(wire::Done{}));
                 append(payload, contents_of(backend_.status_json()));
@@ -146,6 +148,7 @@ private:
             if (refusal.error != wire::Error::no_chip) {
                 log::client_fault(name_, peer_.pid, refusal.what());
             }
+            last_refusal_ = {refusal.chip_faults ? 1U : 0U};
             co_return encode_refusal(wire::Type::refused, serial, refusal);
         }
     }
@@ -278,6 +281,7 @@ private:
     Peer peer_;
     Backend& backend_;
     std::string name_;
+    wire::LastRefusal last_refusal_{};
     std::shared_ptr<const ChipInfo> chip_;
     std::unique_ptr<DeviceClient> devices_;
     std::optional<LayerWorker> layer_;

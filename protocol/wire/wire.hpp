@@ -45,6 +45,7 @@ enum class Type : std::uint32_t {
     inject_key = 21,
     inject_text = 22,
     arrange = 23,
+    last_refusal = 24,
     // Replies.
     welcome = 0x101,
     done = 0x102,
@@ -57,7 +58,6 @@ enum class Type : std::uint32_t {
     effect_ended = 0x205,
     samples_ended = 0x206,
     key = 0x207,
-    chip_fault = 0x208,
 };
 
 struct Header {
@@ -75,8 +75,6 @@ struct Hello {
 inline constexpr std::uint32_t no_chip_id = 0xffffffff;
 
 struct Welcome {
-    static constexpr std::uint32_t tells_of_chip_faults = 1;
-
     std::uint32_t version;
     std::uint32_t chip_id;
     std::uint32_t generation;
@@ -86,7 +84,6 @@ struct Welcome {
     std::uint32_t frame_period_us;
     std::uint32_t fingers;
     std::uint32_t max_sample_rate;
-    std::uint32_t flags;
 };
 
 enum class InputMode : std::uint32_t { shared = 0, pass = 1, exclusive = 2 };
@@ -278,7 +275,11 @@ struct Refused {
     std::uint32_t offset;
 };
 
-// Ends the message after a `chip_fault`. It must stay as it is, since release 0.1.0 has nothing else to go by.
+struct LastRefusal {
+    std::uint32_t chip_faults; // a bare chip would fault there
+};
+
+// Ends the message of such a refusal. It must stay as it is, since release 0.1.0 has nothing else to go by.
 inline constexpr const char* chip_fault_note = "; a bare chip faults here too";
 
 struct Shown {

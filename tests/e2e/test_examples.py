@@ -66,7 +66,7 @@ def test_the_library_exports_its_header_and_needs_only_the_runtimes():
     header = (ROOT / "clients" / "libeved" / "eved.h").read_text()
     exported = subprocess.check_output(["nm", "-D", "--defined-only", library], text=True)
     declared = {f"{name}@@EVED_1" for name in re.findall(r"(eved_\w+)\(", header)}
-    private = {f"eved_private_{name}@@EVED_PRIVATE" for name in ("chip_faults", "request", "set_error")}
+    private = {f"eved_private_{name}@@EVED_PRIVATE" for name in ("request", "set_error")}
     assert set(re.findall(r" \w (\S+@\S+)", exported)) == declared | private
     needed = re.findall(r"NEEDED.*\[(lib[\w+]+)", subprocess.check_output(["readelf", "-d", library], text=True))
     assert set(needed) <= {"libc", "libm", "libgcc_s", "libstdc++"}

@@ -284,17 +284,17 @@ def test_a_frame_that_is_left_out_still_sets_its_handles_and_interrupts(rig):
     assert_same_picture(rig.pixels()[:8, :8], grey(noise(128, 1)[64:], 8))
 
 
-def as_release_0_1(kind, payload):
-    return {wire.WELCOME: payload[:36], wire.CHIP_FAULT: None}.get(kind, payload)
+def as_release_0_1(kind):
+    return 0xfff if kind == wire.LAST_REFUSAL else kind
 
 
 def in_other_words(kind, payload):
     return payload[:8] + b"nein" if kind == wire.REFUSED else payload
 
 
-@pytest.mark.parametrize("edit", [as_release_0_1, in_other_words])
-def test_a_fault_is_known_by_its_event_or_else_by_an_older_eveds_words(rig, edit):
-    program = SpidevProgram(rig, env={**rig.env, "EVED_SOCKET": str(start_relay(rig, edit))}).boot()
+@pytest.mark.parametrize("edit", [{"retype": as_release_0_1}, {"reword": in_other_words}], ids=["older", "reworded"])
+def test_a_fault_is_known_by_asking_or_else_by_an_older_eveds_words(rig, edit):
+    program = SpidevProgram(rig, env={**rig.env, "EVED_SOCKET": str(start_relay(rig, **edit))}).boot()
     send_between_marks(program, program.batch().CMD_TEXT(0, 0, 3, 0, "no font"), 1)
     assert program["CMD_READ"] != FAULT and "left out" in program.errors()
     send_between_marks(program, program.batch().CMD_INFLATE(64, b"not zlib"), 2)

@@ -77,7 +77,8 @@ def wrong_pixels(seen, picture):
 
 def is_exact(seen, picture):
     """A flipped bit in a register can give the panel a picture of another size."""
-    return seen is not None and numpy.shape(seen)[:2] == numpy.shape(picture)[:2] and not wrong_pixels(seen, picture).any()
+    has_its_size = seen is not None and numpy.shape(seen)[:2] == numpy.shape(picture)[:2]
+    return has_its_size and not wrong_pixels(seen, picture).any()
 
 
 def assert_exact(seen, picture):

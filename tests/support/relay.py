@@ -6,23 +6,32 @@ import struct
 import threading
 
 
-def start_relay(rig, edit):
-    """Gives its socket. `edit` gets each of eved's messages as type and payload, and gives a payload or None."""
+def messages(stream):
+    while header := stream.read(12):
+        size, kind, serial = struct.unpack("<III", header)
+        yield kind, serial, stream.read(size)
+
+
+def encoded(kind, serial, payload):
+    return struct.pack("<III", len(payload), kind, serial) + payload
+
+
+def start_relay(rig, retype=lambda kind: kind, reword=lambda kind, payload: payload):
+    """Gives its socket. `retype` gives each request's type, and `reword` the payload of what eved sends."""
     class Handler(socketserver.BaseRequestHandler):
         def handle(self):
             with socket.socket(socket.AF_UNIX) as eved, contextlib.suppress(OSError):
                 eved.connect(str(rig.socket))
                 threading.Thread(target=self.answer, args=[eved.makefile("rb")], daemon=True).start()
-                while data := self.request.recv(65536):
-                    eved.sendall(data)
+                with self.request.makefile("rb") as client:
+                    for kind, serial, payload in messages(client):
+                        eved.sendall(encoded(retype(kind), serial, payload))
                 eved.shutdown(socket.SHUT_RDWR)
 
         def answer(self, eved):
             with eved, contextlib.suppress(OSError):
-                while header := eved.read(12):
-                    size, kind, serial = struct.unpack("<III", header)
-                    if (payload := edit(kind, eved.read(size))) is not None:
-                        self.request.sendall(struct.pack("<III", len(payload), kind, serial) + payload)
+                for kind, serial, payload in messages(eved):
+                    self.request.sendall(encoded(kind, serial, reword(kind, payload)))
 
     path = rig.directory / "relay.sock"
     server = rig.enter_context(socketserver.ThreadingUnixStreamServer(str(path), Handler))

@@ -10,9 +10,9 @@ from support.waiting import wait_until
 
 HELLO, CONFIGURE, BATCH, SCREENSHOT, STATUS, CALIBRATE, PIXELS, COMMIT = range(1, 9)
 EFFECT, SAMPLES, STOP_SOUND, GPIO, FLASH_INFO, FLASH_READ, FLASH_WRITE, HEALTH = range(9, 17)
-SCREEN, ROM_READ, WANT_KEYS, INJECT_TOUCH, INJECT_KEY, INJECT_TEXT, ARRANGE = range(17, 24)
+SCREEN, ROM_READ, WANT_KEYS, INJECT_TOUCH, INJECT_KEY, INJECT_TEXT, ARRANGE, LAST_REFUSAL = range(17, 25)
 WELCOME, DONE, REFUSED = range(0x101, 0x104)
-GOODBYE, SHOWN, VISIBILITY, TOUCH, EFFECT_ENDED, SAMPLES_ENDED, KEY, CHIP_FAULT = range(0x201, 0x209)
+GOODBYE, SHOWN, VISIBILITY, TOUCH, EFFECT_ENDED, SAMPLES_ENDED, KEY = range(0x201, 0x208)
 ERRORS = dict(enumerate(["malformed", "invalid", "unsupported", "limit", "denied", "no_chip", "failed"], 1))
 INPUT_MODES = ["shared", "pass", "exclusive"]
 VISIBILITIES = ["visible", "hidden", "suspended", "dark"]

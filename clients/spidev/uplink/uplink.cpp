@@ -1,6 +1,6 @@
 #include "clients/spidev/uplink/uplink.hpp"
 
-#include "clients/libeved/failure.hpp"
+#include "clients/evectl/private_request.hpp"
 #include "clients/spidev/report.hpp"
 
 namespace eve::run {
@@ -30,8 +30,16 @@ Batch direct_writes_of(const Batch& batch)
     return writes;
 }
 
-// For the thread's last error. The program never saw the batch, so an offset in the text would only mislead.
-Refusal refusal_in(const eved::Error& error)
+bool chip_faults_at(const eved::Error& last_refusal, eved::Layer& layer)
+try {
+    return load<wire::LastRefusal>(evectl::request(layer, wire::Type::last_refusal)).chip_faults != 0;
+} catch (const eved::Error&) {
+    // Release 0.1.0 does not know the request.
+    return std::string_view(last_refusal.what()).ends_with(wire::chip_fault_note);
+}
+
+// The program never saw the batch, so an offset in the text would only mislead.
+Refusal refusal_in(const eved::Error& error, eved::Layer& layer)
 {
     std::string reason = error.what();
     const std::string offset = " at offset " + std::to_string(error.offset());
@@ -39,7 +47,7 @@ Refusal refusal_in(const eved::Error& error)
         reason.erase(found, offset.size());
     }
     return {static_cast<wire::Error>(error.code()), reason, static_cast<std::uint32_t>(error.offset()),
-            eved_private_chip_faults() != 0};
+            chip_faults_at(error, layer)};
 }
 
 } // namespace
@@ -124,7 +132,7 @@ std::optional<Refusal> Uplink::submit(const Batch& batch, bool swaps)
         return std::nullopt;
     } catch (const eved::Error& refusal) {
         results_.clear();
-        return refusal_in(refusal);
+        return refusal_in(refusal, link_.layer());
     }
 }
 
