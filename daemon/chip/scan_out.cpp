@@ -1,5 +1,6 @@
 #include "daemon/chip/scan_out.hpp"
 
+#include "daemon/chip/boot.hpp"
 #include "daemon/chip/panel_startup.hpp"
 #include "daemon/chip/spare_pins.hpp"
 

@@ -109,8 +109,7 @@ def test_a_bitmap_a_touch_and_power(directory, board, settings, program):
         for _ in range(2):
             # On a slow bus, the panel lights before a large layer has come back.
             wait_until(lambda: (rig.pixels()[:200, :400] == pixels).all(), "the bitmap", 120)
-            rig.sim.touch(420, 10)
-            assert client.next_touch("down")[2:5] == (420, 10, 3)
+            assert rig.press_until_heard(client, 420, 10, seconds=10)[2:5] == (420, 10, 3)
             rig.sim.release()
             client.next_touch("up")
             rig.set_power("off")

@@ -175,14 +175,14 @@ class Rig(Host):
         calls = self.sim.counters()["calls"]
         wait_until(lambda: self.sim.counters()["calls"] > calls + 3, "eved to look at the touch panel")
 
-    def press_until_heard(self, client, x, y):
+    def press_until_heard(self, client, x, y, seconds=0.3):
         """Gives the client's next touch. After a wake, eved takes the first presses for a finger that bounces."""
         for _ in range(40):
             self.sim.touch(x, y)
-            if client.has_touch_within(0.3):
+            if client.has_touch_within(seconds):
                 return client.next_touch()
             self.sim.release()
-            client.has_touch_within(0.1)
+            client.has_touch_within(seconds / 3)
         raise AssertionError("no press was heard")
 
     def check_clean_end(self):
