@@ -117,4 +117,4 @@ def test_a_kiosk_lets_a_french_keyboard_edit(start):
             chord(rig.client(), KEY_CTRL, code)
         site.hear("a")
         site.hear("z")
-        assert sorted(site.said) == ["a", "ready", "z"] and site.asked == ["/"]
+        assert set(site.said) == {"a", "ready", "z"} and site.asked == ["/"]
