@@ -1,7 +1,7 @@
 // Preloaded, it delays every thread but the main one before it lets go of a std::exception_ptr. So wherever such a
 // thread shares an exception with the main one, it is the last to hold it.
 #ifndef _GNU_SOURCE
-#define _GNU_SOURCE
+#define _GNU_SOURCE // NOLINT(bugprone-reserved-identifier)
 #endif
 #include <dlfcn.h>
 #include <poll.h>
