@@ -3,7 +3,6 @@
 /mnt/old and /mnt/new stand for a checkout after ./run deb, at the release and now.
 """
 import contextlib
-import signal
 import sys
 import time
 from pathlib import Path
@@ -21,6 +20,8 @@ INSTALL, UPGRADE = (line for text in examples_in("building.md", "sh") for line i
                     if line.startswith("sudo apt install") and "build/deb" in line)
 OLD, NEW = SHARE / "old", SHARE / "new"
 CHANGED_CONFIG = CONFIG + "panel.pwm_hz = 777\n"
+# For each test, as an emulated Chromium takes minutes to start.
+MOST_SECONDS = 1200
 KIOSK = "eved-kiosk@visitor"
 PROFILE = Path("/home/visitor/.config/eved-kiosk")
 PYTHON_CLIENT = """import eved
@@ -29,15 +30,6 @@ with eved.Layer("python") as layer:
         layer.show(layer.frame().clear_color_rgb(255, 0, 0).clear(True, True, True))
         next(event for event in layer if event.type == eved.EventType.RESET)
 """
-
-
-@pytest.fixture(autouse=True)
-def deadline():
-    """Longer than in conftest.py, as an emulated Chromium takes minutes to start."""
-    signal.signal(signal.SIGALRM, lambda *_: pytest.fail("the test is stuck"))
-    signal.alarm(1200)
-    yield
-    signal.alarm(0)
 
 
 @pytest.fixture(scope="module")
