@@ -107,25 +107,31 @@ ByteView Engines::peek(std::uint32_t address, std::size_t size)
 void Engines::read(Master master, std::uint32_t address, std::span<std::uint8_t> data)
 {
     std::ranges::fill(data, 0);
-    std::ranges::copy(peek(address, data.size()), data.begin());
-    if (covers(address, data.size(), Reg::int_flags)) {
+    const std::size_t size = check_read(master, address, data.size());
+    std::ranges::copy(peek(address, size), data.begin());
+    if (covers(address, size, Reg::int_flags)) {
         core.set(Reg::int_flags, 0);
     }
-    if (covers(address, data.size(), Reg::touch_screen_xy) || covers(address, data.size(), Reg::touch_raw_xy)) {
+    if (covers(address, size, Reg::touch_screen_xy) || covers(address, size, Reg::touch_raw_xy)) {
         touch.note_read();
     }
-    for (std::size_t at = address; at < address + data.size();) {
+}
+
+std::size_t Engines::check_read(Master master, std::uint32_t address, std::size_t size)
+{
+    for (std::size_t at = address; at < address + size;) {
         const Region region = core.memory.region_at(static_cast<std::uint32_t>(at));
         const bool unnamed = region.area == Area::registers && at == address && core.register_at(address) == nullptr;
         if (region.area == Area::reserved || unnamed) {
             core.breaches.report("reserved-address", "{} read {:#08x}", name_of(master), at);
-            return;
+            return std::min<std::size_t>(size, std::size_t{region.start} + region.size - address);
         }
         if (region.area == Area::screenshot && core.get(Reg::bist_en) == 0) {
             core.breaches.report("screenshot", "the line buffer was read without REG_BIST_EN");
         }
         at = region.end();
     }
+    return size;
 }
 
 void Engines::write(Master master, std::uint32_t address, ByteView data)

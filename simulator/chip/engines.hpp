@@ -43,6 +43,8 @@ public:
 
 private:
     bool covers(std::uint32_t address, std::size_t size, Reg reg) const;
+    // How much is read: a read that runs into reserved addresses goes no further than those.
+    std::size_t check_read(Master master, std::uint32_t address, std::size_t size);
     void write_region(Master master, Area area, std::uint32_t address, ByteView data);
     void write_registers(Master master, Area area, std::uint32_t address, ByteView data);
     void register_written(Reg reg, std::uint32_t old_value);

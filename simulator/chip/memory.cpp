@@ -54,7 +54,9 @@ void Memory::build_rom(const Model& model)
             metrics.advances[code] = font.advance(code);
         }
         store(rom.metrics_of(font.number), bytes_of(metrics));
-        undrawn_.push_back(&font);
+        for (std::uint32_t code = font.first_stored(); code < 128; ++code) {
+            undrawn_[font.address + (code + 1) * font.cell_bytes()] = {&font, code};
+        }
     }
     for (std::uint32_t row = 0; row < RomLayout::button_ramp_rows; ++row) {
         bytes_[rom.button_ramp + row] = static_cast<std::uint8_t>(2 * (RomLayout::button_ramp_rows - row));
@@ -82,21 +84,19 @@ ByteView Memory::view(std::uint32_t address, std::size_t size) const
     address = std::min(address, address_space);
     size = std::min<std::size_t>(size, address_space - address);
     if (address < rom_.end() && rom_.start < address + size) {
-        draw_fonts_in(address, size);
+        draw_glyphs_in(address, size);
     }
     return ByteView(bytes_).subspan(address, size);
 }
 
-void Memory::draw_fonts_in(std::uint32_t address, std::size_t size) const
+void Memory::draw_glyphs_in(std::uint32_t address, std::size_t size) const
 {
-    std::erase_if(undrawn_, [&](const RomFont* font) {
-        const std::uint32_t start = font->stored_address();
-        const bool needed = address < start + font->stored_bytes() && start < address + size;
-        if (needed) {
-            std::ranges::copy(draw_glyphs(*font), bytes_.begin() + start);
-        }
-        return needed;
-    });
+    auto glyph = undrawn_.upper_bound(address);
+    while (glyph != undrawn_.end() && glyph->first - glyph->second.font->cell_bytes() < address + size) {
+        const Bytes cell = draw_glyph(*glyph->second.font, glyph->second.code);
+        std::ranges::copy_backward(cell, bytes_.begin() + glyph->first);
+        glyph = undrawn_.erase(glyph);
+    }
 }
 
 void Memory::store(std::uint32_t address, ByteView data)

@@ -4,6 +4,8 @@
 #include "common/bytes.hpp"
 #include "simulator/chip/rom_fonts.hpp"
 
+#include <map>
+
 namespace eve::sim {
 
 enum class Area : std::uint8_t { reserved, graphics, rom, list, palette, registers, fifo, firmware, screenshot };
@@ -53,14 +55,19 @@ public:
     void wipe(bool graphics_too);
 
 private:
+    struct Glyph {
+        const RomFont* font;
+        std::uint32_t code;
+    };
+
     void build_rom(const Model& model);
-    void draw_fonts_in(std::uint32_t address, std::size_t size) const;
+    void draw_glyphs_in(std::uint32_t address, std::size_t size) const;
 
     std::vector<Region> regions_;
     Region rom_;
-    // Glyphs are drawn when first looked at, since most runs need few fonts or none.
+    // Glyphs are drawn when first looked at, since all of them would hold the chip up for a second.
     mutable Bytes bytes_;
-    mutable std::vector<const RomFont*> undrawn_;
+    mutable std::map<std::uint32_t, Glyph> undrawn_; // by the address of the cell's end
 };
 
 } // namespace eve::sim

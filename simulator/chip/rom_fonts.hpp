@@ -21,8 +21,6 @@ struct RomFont {
     // The proportional fonts overlap: what would be their control characters belongs to the next font.
     std::uint32_t first_stored() const { return monospaced() ? 0 : ' '; }
     std::uint32_t cell_bytes() const { return stride * layout_rows(format, height); }
-    std::uint32_t stored_address() const { return address + first_stored() * cell_bytes(); }
-    std::uint32_t stored_bytes() const { return (128 - first_stored()) * cell_bytes(); }
     std::uint8_t advance(std::uint32_t code) const
     {
         return code < first_stored() ? 0 : advances[std::max<std::uint32_t>(code, ' ') - ' '];
@@ -31,8 +29,8 @@ struct RomFont {
 
 std::span<const RomFont> rom_fonts(const Model& model);
 
-// The font's stored_bytes(). Throws std::runtime_error if the system has no font to draw them with.
-Bytes draw_glyphs(const RomFont& font);
+// The character's cell. Throws std::runtime_error if the system has no font to draw it with.
+Bytes draw_glyph(const RomFont& font, std::uint32_t code);
 // Throws the same, but early.
 void require_system_fonts();
 

@@ -2,6 +2,7 @@
 
 #include <fontconfig/fontconfig.h>
 #include <freetype/freetype.h>
+#include <map>
 #include <memory>
 #include <stdexcept>
 
@@ -106,23 +107,20 @@ Bytes pack_luminance(const std::vector<Rgba>& pixels, std::uint32_t depth)
 
 } // namespace
 
-Bytes draw_glyphs(const RomFont& font)
+Bytes draw_glyph(const RomFont& font, std::uint32_t code)
 {
     const bool astc = is_astc(font.format);
     const std::uint32_t depth = bits_per_pixel(font.format);
     const AstcBlock unit = astc ? astc_block(font.format) : AstcBlock{1, 1};
     const Point units{static_cast<int>(astc ? font.stride / astc_block_bytes : font.stride * 8 / depth),
                       static_cast<int>(layout_rows(font.format, font.height))};
-    Typeface typeface(font);
-    Bytes glyphs;
-    for (std::uint32_t code = font.first_stored(); code < 128; ++code) {
-        const bool upper_half = font.monospaced() && font.number % 2 == 1;
-        const char32_t ascii = code < 127 ? code : ' ';
-        auto cell = typeface.draw(upper_half ? code_page_437[code] : ascii, font.advance(code),
-                                  {units.x * unit.width, units.y * unit.height});
-        append(glyphs, astc ? encode_astc(font.format, units, std::move(cell)) : pack_luminance(cell, depth));
-    }
-    return glyphs;
+    const bool upper_half = font.monospaced() && font.number % 2 == 1;
+    const char32_t ascii = code < 127 ? code : ' ';
+    static std::map<const RomFont*, Typeface> typefaces;
+    Typeface& typeface = typefaces.try_emplace(&font, font).first->second;
+    auto cell = typeface.draw(upper_half ? code_page_437[code] : ascii, font.advance(code),
+                              {units.x * unit.width, units.y * unit.height});
+    return astc ? encode_astc(font.format, units, std::move(cell)) : pack_luminance(cell, depth);
 }
 
 void require_system_fonts()

@@ -1,4 +1,6 @@
 """Each rule is reported when broken, and not when only just kept."""
+import zlib
+
 import pytest
 
 from simulator.eve import Filter, Format, Primitive, box, cmd, dl, frame
@@ -64,6 +66,15 @@ def test_reserved_and_read_only_addresses(cold, chip, address, size, writes):
     host = cold(chip).wake()
     host.write(address, bytes(size)) if writes else host.read(address, size)
     assert broken_rules(host) == ["reserved-address"]
+
+
+def test_a_read_that_runs_off_ram_g_does_not_reach_the_rom(booted):
+    host, to_rom = booted("ft813"), 0x201EE0 - 0xFFFFC
+    font_metrics = host.read(0x201EE0, 148)
+    host.write(0xFFFFC, b"last")
+    assert any(font_metrics) and broken_rules(host) == []
+    checksum, = host.run(cmd("MEMCRC", 0xFFFFC, to_rom + 148), results=1)
+    assert checksum == zlib.crc32(b"last".ljust(to_rom + 148, b"\0")) and broken_rules(host) == ["reserved-address"]
 
 
 def test_commands_may_not_leave_ram_g_either(booted):
