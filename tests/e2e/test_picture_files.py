@@ -155,11 +155,18 @@ def test_without_libvips_and_past_the_limit(directory):
 @same_architecture
 @pytest.mark.parametrize("format, size", [("JPEG", (8160, 6120)), ("PNG", (6000, 4500))])
 def test_a_large_picture_takes_little_memory(rig, format, size):
-    Image.new("L", size, 200).save(file := rig.directory / "large", format, exif=exif(6), compress_level=1,
-                                   progressive=True)
-    program = show_with_evectl(rig, "show", file)
-    assert wait_until(lambda: rig.sim.frame().getbbox(), "the picture") == (220, 0, 580, 480)
-    assert int(Path(f"/proc/{program.pid}/status").read_text().split("VmHWM:")[1].split()[0]) < 48 << 10
+    def peak_kib(size):
+        Image.new("L", size, 200).save(file := rig.directory / "picture", format, exif=exif(6), compress_level=1,
+                                       progressive=True)
+        program = show_with_evectl(rig, "show", file)
+        assert wait_until(lambda: rig.sim.frame().getbbox(), "the picture") == (220, 0, 580, 480)
+        status = Path(f"/proc/{program.pid}/status").read_text()
+        program.terminate()
+        wait_until(lambda: not rig.sim.frame().getbbox(), "the picture to go")
+        return int(status.split("VmHWM:")[1].split()[0])
+
+    # Against a picture of the panel's size, since the libraries, and an emulator, take memory too.
+    assert peak_kib(size) - peak_kib((480, 360)) < 24 << 10
 
 
 @pytest.mark.parametrize("subsampling, size", [(0, (400, 300)), (2, (900, 600)), (2, (1700, 1200))])
