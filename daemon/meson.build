@@ -85,6 +85,7 @@ daemon_folders = {
     'chip',
     'coprocessor',
     'echo_test',
+    'firmware_handles',
     'flash',
     'panel',
     'panel_startup',

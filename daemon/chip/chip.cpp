@@ -2,9 +2,11 @@
 
 #include "daemon/chip/crc.hpp"
 #include "daemon/chip/echo_test.hpp"
+#include "daemon/chip/firmware_handles.hpp"
 #include "daemon/chip/scan_out.hpp"
 #include "daemon/chip/screenshot.hpp"
 #include "daemon/chip/system_clock.hpp"
+#include "protocol/eve/bitmap.hpp"
 #include "protocol/eve/list_words.hpp"
 
 #include <cmath>
@@ -38,13 +40,13 @@ Clocks measure_clocks(BusLink& link, const Panel& panel, BootHints& hints)
     return clocks_for(panel, link.model(), hints.system_hz / 1e6);
 }
 
-// A reset leaves the handles' _H words as they were, which would distort the widgets' shading.
-std::vector<std::uint32_t> first_list(const Model& model)
+// A reset leaves the handles' _H words as they were, which would distort the widgets' shading. The ROM fonts' handles
+// are set too, so that text looks the same before and after they are first renewed.
+std::vector<std::uint32_t> first_list(const ChipInfo& chip)
 {
     std::vector<std::uint32_t> list{clear_all};
-    for (std::uint32_t handle = 0; !model.ft80x() && handle < first_rom_font; ++handle) {
-        list.insert(list.end(),
-                    {dl::BitmapHandle{handle}.word(), dl::BitmapLayoutH{}.word(), dl::BitmapSizeH{}.word()});
+    for (std::uint32_t handle = 0; handle < handle_count; ++handle) {
+        append_firmware_handle(list, chip, handle);
     }
     return list;
 }
@@ -85,7 +87,7 @@ Chip::Chip(Wiring& wiring, const ChipConfig& config, BootHints& hints, BusLink::
     info_.sums_memory = try_summing();
     touch_.start(coprocessor_);
     enable_interrupts(true);
-    show_directly(first_list(link_.model()));
+    show_directly(first_list(info_));
     start_scan_out(link_, config.panel, clocks_);
     wait_for_swap();
     if (link_.model().ft80x()) {

@@ -1,5 +1,7 @@
 #include "daemon/display/screen_requests.hpp"
 
+#include "daemon/chip/firmware_handles.hpp"
+
 namespace eve {
 namespace {
 

@@ -47,7 +47,4 @@ private:
 // The setting's value on the chip, and above that the version of the memory that it points to.
 std::uint64_t resolved(const WidgetSetting& setting, std::span<const BlockRef> blocks);
 
-// Adds the list words that set up a handle as the firmware expects it: a ROM font's, or the widgets' own.
-void append_firmware_handle(std::vector<std::uint32_t>& words, const ChipInfo& chip, std::uint32_t handle);
-
 } // namespace eve

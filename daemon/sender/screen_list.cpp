@@ -1,5 +1,6 @@
 #include "daemon/sender/screen_list.hpp"
 
+#include "daemon/chip/firmware_handles.hpp"
 #include "protocol/eve/list_words.hpp"
 
 namespace eve {

@@ -19,16 +19,10 @@ ROUNDS = int(os.environ.get("EVED_ROUNDS", 25))
 WIDE_PANEL = {"panel.hsize": 512, "panel.hcycle": 1000, "panel.vsize": 320, "panel.vcycle": 340, "panel.pclk": 8}
 
 
-def set_up_rom_fonts(rig, bare):
-    """As the firmware does, on both chips. The emulator starts with a guess at their filter, which eved undoes."""
+def set_up_rom_fonts(bare):
+    """As the firmware does, and eved. The emulator starts with a guess at their filter."""
     bare.run(("CMD_DLSTART",), *(("CMD_ROMFONT", font, font) for font in range(16, 32)), ("DISPLAY",))
-    words = bare.rd(bare.RAM_DL, bare.rd32("CMD_DL"))
     bare.swap()
-    with rig.bus:
-        rig.sim.wr(bare.RAM_DL, words)
-        rig.sim.wr32("DLSWAP", 2)
-        rig.sim.wait(lambda: not rig.sim.rd32("DLSWAP"))
-        rig.sim.frame()
 
 
 @contextmanager
@@ -50,7 +44,7 @@ def bare_chip(rig):
         with importlib.import_module("oracle").Oracle(int(rig.board.chip[2:], 16)) as chip:
             chip.boot()
             if rig.board.chip != "ft800":
-                set_up_rom_fonts(rig, chip)
+                set_up_rom_fonts(chip)
             yield run_firmware
     else:
         yield play
