@@ -36,16 +36,10 @@ void Settings::configure(std::uint32_t field, const std::function<void(wire::Con
     wire::Configure next = wanted_;
     next.fields |= field;
     edit(next);
-    try {
-        request_(wire::Type::configure, bytes_of(next));
+    if (send_unless_away(wire::Type::configure, bytes_of(next))) {
         accepted_ = next;
-    } catch (const Failure& failure) {
-        if (failure.error != EVED_ERROR_DISCONNECTED) {
-            throw;
-        }
-        if (field == wire::Configure::set_rect) {
-            check_rect(next);
-        }
+    } else if (field == wire::Configure::set_rect) {
+        check_rect(next);
     }
     wanted_ = next;
 }
@@ -67,14 +61,19 @@ void Settings::set_wants_keys(bool wanted)
 
 void Settings::keep(wire::Type type, Bytes payload)
 {
-    try {
-        request_(type, payload);
-    } catch (const Failure& failure) {
-        if (failure.error != EVED_ERROR_DISCONNECTED) {
-            throw;
-        }
-    }
+    send_unless_away(type, payload);
     kept_[type] = std::move(payload);
+}
+
+bool Settings::send_unless_away(wire::Type type, ByteView payload)
+try {
+    request_(type, payload);
+    return true;
+} catch (const Failure& failure) {
+    if (failure.error != EVED_ERROR_DISCONNECTED) {
+        throw;
+    }
+    return false;
 }
 
 void Settings::restore()

@@ -23,6 +23,7 @@ public:
 private:
     // A setting that is one request.
     void keep(wire::Type type, Bytes payload);
+    bool send_unless_away(wire::Type type, ByteView payload);
     void restore_fields();
     void restore_kept();
 

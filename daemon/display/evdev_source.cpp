@@ -1,5 +1,7 @@
 #include "daemon/display/evdev_source.hpp"
 
+#include "daemon/display/evdev_events.hpp"
+
 #include <fcntl.h>
 #include <fmt/core.h>
 
@@ -58,22 +60,15 @@ TouchSample EvdevSource::current() const
 std::vector<TouchSample> EvdevSource::read()
 {
     std::vector<TouchSample> samples;
-    // After the kernel has dropped events, libevdev makes up those that lead to the present state.
-    for (bool catching_up = false;;) {
-        input_event event{};
-        const int result = libevdev_next_event(
-            device_.get(), catching_up ? LIBEVDEV_READ_FLAG_SYNC : LIBEVDEV_READ_FLAG_NORMAL, &event);
-        if (result == -EAGAIN && !catching_up) {
-            return samples;
-        }
-        if (result < 0 && result != -EAGAIN) {
-            throw std::runtime_error(fmt::format("lost the touch device {}: {}", path_, error_text(-result)));
-        }
-        catching_up = result == LIBEVDEV_READ_STATUS_SYNC;
-        if (result >= 0 && event.type == EV_SYN && event.code == SYN_REPORT) {
+    const int error = read_events(device_.get(), [&](const input_event& event) {
+        if (event.type == EV_SYN && event.code == SYN_REPORT) {
             samples.push_back(current());
         }
+    });
+    if (error != 0) {
+        throw std::runtime_error(fmt::format("lost the touch device {}: {}", path_, error_text(error)));
     }
+    return samples;
 }
 
 } // namespace eve

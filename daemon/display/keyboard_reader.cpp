@@ -1,5 +1,6 @@
 #include "daemon/display/keyboard_reader.hpp"
 
+#include "daemon/display/evdev_events.hpp"
 #include "daemon/display/keyboard_devices.hpp"
 #include "daemon/runtime/log.hpp"
 
@@ -106,26 +107,18 @@ void KeyboardReader::open_new_devices(bool may_complain)
 bool KeyboardReader::read(const Open& open)
 {
     News news{open.device};
-    // After the kernel has dropped events, libevdev makes up those that lead to the present state.
-    for (bool catching_up = false; !news.has_gone;) {
-        input_event event{};
-        const int result = libevdev_next_event(
-            open.events.get(), catching_up ? LIBEVDEV_READ_FLAG_SYNC : LIBEVDEV_READ_FLAG_NORMAL, &event);
-        if (result == -EAGAIN && !catching_up) {
-            break;
-        }
-        catching_up = result == LIBEVDEV_READ_STATUS_SYNC;
-        news.has_gone = result < 0 && result != -EAGAIN;
+    const auto take = [&](const input_event& event) {
         if (event.type == EV_KEY && (event.code < BTN_MISC || event.code >= KEY_OK)) {
             news.keys.push_back(event);
             last_press_ = event.value == 1 ? Clock::now() : last_press_;
-        } else if (catching_up && event.type == EV_SYN && event.code == SYN_DROPPED &&
+        } else if (event.type == EV_SYN && event.code == SYN_DROPPED &&
                    complained_of_.insert(open.device->name).second) {
             log::warning("keys from \"{}\" were lost, as the host was too busy; set it to type more slowly",
                          open.device->name);
         }
-    }
-    const bool has_gone = news.has_gone;
+    };
+    const bool has_gone = read_events(open.events.get(), take) != 0;
+    news.has_gone = has_gone;
     if (has_gone || !news.keys.empty()) {
         post(std::move(news));
     }

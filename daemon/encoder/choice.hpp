@@ -17,8 +17,6 @@ enum Resource : std::uint8_t {
 // An amount of each resource.
 using Cost = Channels;
 
-inline constexpr Cost no_limits{HUGE_VALF, HUGE_VALF, HUGE_VALF, HUGE_VALF};
-
 struct Option {
     float error = 0;
     Cost cost{};

@@ -236,9 +236,9 @@ std::vector<Reuse> Mosaic::follow(const Snapshots& pictures, const Cutter& cutte
 
 bool Mosaic::has_mostly_changed(const Snapshots& pictures) const
 {
-    return 4 * pictures.changed().area() > picture_.area() && 4 * std::ranges::count_if(cells_, [&](const Cell& cell) {
-                                                                  return pictures.differs(cell.area);
-                                                              }) > std::ssize(cells_);
+    const auto differs = [&](const Cell& cell) { return pictures.differs(cell.area); };
+    return 4 * pictures.changed().area() > picture_.area() &&
+           4 * std::ranges::count_if(cells_, differs) > std::ssize(cells_);
 }
 
 // A page that comes back is in the chip's cache only as it was cut then.

@@ -116,6 +116,14 @@ private:
         co_await connection_->send(wire::encode(wire::Type::welcome, hello.header.serial, bytes_of(welcome)));
     }
 
+    static Bytes done_with(ByteView result)
+    {
+        Bytes payload;
+        append(payload, bytes_of(wire::Done{}));
+        append(payload, result);
+        return payload;
+    }
+
     awaitable<Bytes> answer(const Request& request)
     {
         const std::uint32_t serial = request.header.serial;
@@ -130,16 +138,14 @@ private:
                 payload = co_await show_screen(request);
             } else if (request.header.type == wire::Type::calibrate) {
                 co_await calibrate(load<wire::Calibrate>(request.payload).timeout_ms * 1ms);
-                append(payload, bytes_of(wire::Done{}));
+                payload = done_with({});
             } else if (request.header.type >= wire::Type::inject_touch && request.header.type <= wire::Type::arrange) {
                 steer(request.header.type, request.payload);
-                append(payload, bytes_of(wire::Done{}));
+                payload = done_with({});
             } else if (request.header.type == wire::Type::last_refusal) {
-                append(payload, bytes_of(wire::Done{}));
-                append(payload, bytes_of(last_refusal_));
+                payload = done_with(bytes_of(last_refusal_));
             } else if (request.header.type == wire::Type::status) {
-                append(payload, bytes_of(wire::Done{}));
-                append(payload, contents_of(backend_.status_json()));
+                payload = done_with(contents_of(backend_.status_json()));
             } else {
                 payload = co_await use_device(request);
             }

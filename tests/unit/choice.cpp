@@ -4,6 +4,8 @@
 
 namespace eve::choice_test {
 
+constexpr Cost no_limits{HUGE_VALF, HUGE_VALF, HUGE_VALF, HUGE_VALF};
+
 // Each cell can stay, be sent roughly, or be sent exactly.
 std::vector<Option> cell(float error_if_it_stays)
 {
