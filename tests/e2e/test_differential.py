@@ -1,6 +1,7 @@
 """Random valid frames look the same through eved as on a bare chip, and eved knows what they cost."""
 import importlib
 import os
+import struct
 import subprocess
 from contextlib import contextmanager
 from random import Random
@@ -19,9 +20,15 @@ ROUNDS = int(os.environ.get("EVED_ROUNDS", 25))
 WIDE_PANEL = {"panel.hsize": 512, "panel.hcycle": 1000, "panel.vsize": 320, "panel.vcycle": 340, "panel.pclk": 8}
 
 
-def set_up_rom_fonts(bare):
+def set_up_rom_fonts(bare, is_ft800):
     """As the firmware does, and eved. The emulator starts with a guess at their filter."""
-    bare.run(("CMD_DLSTART",), *(("CMD_ROMFONT", font, font) for font in range(16, 32)), ("DISPLAY",))
+    def set_up(font):
+        if not is_ft800:
+            return [("CMD_ROMFONT", font, font)]
+        size = struct.unpack("<2I", bare.rd(bare.rd32(0xFFFFC) + 148 * (font - 16) + 136, 8))
+        return [("BITMAP_HANDLE", font), ("BITMAP_SIZE", 0, 0, 0, *size)]
+
+    bare.run(("CMD_DLSTART",), *(step for font in range(16, 32) for step in set_up(font)), ("DISPLAY",))
     bare.swap()
 
 
@@ -43,8 +50,7 @@ def bare_chip(rig):
     if isinstance(rig, VendorRig):
         with importlib.import_module("oracle").Oracle(int(rig.board.chip[2:], 16)) as chip:
             chip.boot()
-            if rig.board.chip != "ft800":
-                set_up_rom_fonts(chip)
+            set_up_rom_fonts(chip, rig.board.chip == "ft800")
             yield run_firmware
     else:
         yield play
