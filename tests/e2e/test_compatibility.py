@@ -1,7 +1,10 @@
 """What programs and stored files may count on in every later release."""
 import inspect
+import os
 import re
 import subprocess
+import time
+from pathlib import Path
 from xml.etree import ElementTree
 
 from support import public_names
@@ -90,6 +93,39 @@ def test_state_files_of_version_1_open(start):
     rig.start()
     status = rig.status()
     assert (status["brightness"], status["volume"], status["calibrated"]) == (30, 35, True)
+
+
+def hand_over(rig, name, text):
+    """Starts eved as after an upgrade, with this file from the run before. BOOT in it stands for the boot's id."""
+    rig.stop_eved()
+    boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    (folder := rig.directory / "eved.sock.state").mkdir(exist_ok=True)
+    (folder / name).write_text(f"[{name}]\nversion = 1\n{text}".replace("BOOT", boot))
+    rig.start()
+
+
+def test_the_power_file_of_4d37e06_opens(rig):
+    for state, unlit, limit, brightness in ("blank", "false", 60, 60), ("on", "false", 30, 30), ("on", "true", 100, 0):
+        hand_over(rig, "power", f"boot = BOOT\nstate = {state}\nunlit = {unlit}\nlimit = {limit}\nidle_since = 0\n")
+        status = rig.status()
+        assert (status["power"], status["effective_brightness"]) == (state, brightness)
+
+
+def test_the_limits_file_of_release_0_2_opens(rig):
+    until = time.monotonic_ns() + 600 * 10**9
+    hand_over(rig, "limits", f"BOOT\tnight\tthe shop is shut\t10 {os.getuid()} {until}\n")
+    limit, = rig.status()["limits"]
+    assert (limit["percent"], limit["why"]) == (10, "the shop is shut") and 500 < limit["seconds_left"] <= 600
+    assert rig.evectl("limit", "--release", "night").returncode == 0 and rig.status()["limits"] == []
+
+
+def test_the_stack_file_of_release_0_2_opens(rig):
+    hand_over(rig, "stack", f"BOOT\t{os.getpid()} menu\t7 1 0 0\n")
+    for name in "menu", "other":
+        client = rig.client(name)
+        client.show(client.frame())
+    assert {layer["name"]: layer["visibility"] for layer in rig.status()["layers"]} == {
+        "menu": "hidden", "other": "visible"}
 
 
 def test_the_status_has_the_keys_that_the_docs_give(rig):
