@@ -3,12 +3,23 @@
 #include "daemon/runtime/log.hpp"
 
 namespace eve {
+namespace {
+
+// A picture that has only grown faster than its grant gets more with the next plan.
+bool stays_reduced(const Layer& layer)
+{
+    const std::optional<Picture>& picture = layer.content.picture;
+    return picture && picture->quality != Quality::exact &&
+           (picture->shortage == Shortage::line || (layer.grant && layer.grant->is_all));
+}
+
+} // namespace
 
 void LayerNotices::log_news(const std::vector<Layer>& layers, const ChipInfo& chip)
 {
     for (const Layer& layer : layers) {
         const std::optional<Picture>& picture = layer.content.picture;
-        if (picture && picture->quality != Quality::exact && told_reduced_.insert(layer.id).second) {
+        if (stays_reduced(layer) && told_reduced_.insert(layer.id).second) {
             log::client_fault(
                 layer.owner.name, layer.owner.pid,
                 fmt::format("{}x{} pixels do not fit the {} in 16-bit colour, so parts are shown {} while {}",

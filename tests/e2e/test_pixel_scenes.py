@@ -130,6 +130,17 @@ def test_the_lowest_picture_gives_up_quality_and_gets_it_back(start, board, side
     wait_for_composition(rig, size, [(0, 0, photograph)])
 
 
+def test_a_picture_that_only_outruns_its_grant_is_not_told_that_ram_g_is_short(start):
+    rig = start(FT813)
+    Canvas(rig.client(), 800, 480).show(ground := static(800, 480, 1))
+    icons = [(30 * n, 0, static(24, 24, n)) for n in range(5)]
+    for x, y, picture in icons:
+        icon = Canvas(rig.client(rect=(x, y, 24, 24), z=1), 24, 24)
+        assert icon.show(picture * 0) and icon.show(picture)
+    wait_for_composition(rig, (800, 480), [(0, 0, ground), *icons])
+    assert "do not fit" not in rig.log()
+
+
 @pytest.mark.parametrize("reduce", ["colors", "size"])
 def test_a_photograph_that_cannot_fit_rests_at_35_db_beside_sharp_text(start, reduce):
     rig = start(PANELS["1280x800"], {"pixels.reduce": reduce})
