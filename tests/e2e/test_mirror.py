@@ -288,10 +288,15 @@ def test_show_explains_a_bad_file(rig, name, keep, cause):
 
 
 def test_bench_counts_what_the_simulator_counts(rig):
-    before = rig.sim.counters()["bytes"]
+    def counts():
+        return numpy.array([rig.sim.counters()["bytes"], rig.status()["bench"]["check_bytes"]])
+
+    before = counts()
     row, = (line for line in rig.evectl("bench", "upload").stdout.splitlines() if " KB, " in line)
     kilobytes = float(row.split(" KB, ")[0].split()[-1])
-    assert 700 < kilobytes < 714 and kilobytes == pytest.approx((rig.sim.counters()["bytes"] - before) / 5000, rel=0.01)
+    # Some of the checks for bit errors fall between the five uploads, and the more the slower the machine is.
+    counted, checks = (counts() - before) / 5000
+    assert 700 < kilobytes < 714 and 0.99 * (counted - checks) < kilobytes < 1.01 * counted
     assert "1225.0 KB, 175000 calls" in row
 
 

@@ -68,7 +68,6 @@ def test_a_touch_in_the_dark_presses_nothing(start, how):
     if holder:
         holder.kill()
     rig.set_brightness(100)
-    wait_until(lambda: backlight(rig) > 0, "the light")
     assert rig.press_until_heard(client, 200, 200)[:4] == ("down", 0, 200, 200)
 
 

@@ -72,7 +72,8 @@ def test_greedy_clients_stay_within_the_budget_and_leave_room_for_an_alert(start
         refusals.append(refusal.value)
     assert refusals and all((each.error, each.fatal) == ("limit", False) and "raise memory.total" in str(each)
                             for each in refusals)
-    assert SANITIZED or status_field(rig.eved.pid, "VmHWM") < 128e6 / 1024
+    # The sanitizers and qemu-user take memory of their own.
+    assert SANITIZED or EMULATED or status_field(rig.eved.pid, "VmHWM") < 128e6 / 1024
     assert draws(rig)
     rig.spawn(EXAMPLES / "alert")
     wait_until(lambda: any(layer["name"] == "alert" for layer in rig.status()["layers"]), "the alert")
