@@ -1,6 +1,6 @@
 """32 clients use every feature at once while the chip, the power and eved itself are upset.
 
-EVED_SOAK=100 gives the full length.
+EVED_SOAK=200 gives the full length, of about half an hour.
 """
 import os
 import signal
