@@ -143,12 +143,12 @@ def test_what_the_chip_has_decoded_is_checked_without_sending_its_pixels(start):
     jpeg = encoded(Image.fromarray(landscape(400, 240, 1)), "JPEG")
     client.show(client.frame().CMD_LOADIMAGE(0, 0, jpeg).BEGIN("BITMAPS").VERTEX2II(0, 0, 0, 0))
     picture, before = rig.pixels(), counters(client)["bus_bytes"]
-    rig.sim.inject("flip_memory", address=source_of_bitmap(rig) + 50_001, bit=7)
-
-    wait_until(lambda: counters(client)["mended_errors"] > 0, "the error to be found")
-    # The mended strip has the host's rounding.
-    wait_until(lambda: abs(rig.pixels().astype(int) - picture).max() <= 16, "the photograph")
-    assert counters(client)["mended_errors"] == 1
+    # The first flip may come before the chip's second decoding, which mends it unseen.
+    for _ in range(2):
+        rig.sim.inject("flip_memory", address=source_of_bitmap(rig) + 50_001, bit=7)
+        # The mended strip has the host's rounding.
+        wait_until(lambda: abs(rig.pixels().astype(int) - picture).max() <= 16, "the photograph")
+    assert wait_until(lambda: counters(client)["mended_errors"], "the error to be counted") <= 2
     assert counters(client)["bus_bytes"] - before < 0.75 * 2 * 400 * 240
 
 
