@@ -10,7 +10,7 @@ import pytest
 from PIL import Image, ImageOps
 
 from support.docs import examples_in
-from support.paths import same_architecture
+from support.paths import EMULATED, same_architecture
 from support.pixels import assert_exact, is_exact, landscape, packed, psnr, static, text_page
 from support.qt import qt_example
 from support.rig import BLACK, BLUE, EVECTL, GREEN, RED
@@ -288,15 +288,12 @@ def test_show_explains_a_bad_file(rig, name, keep, cause):
 
 
 def test_bench_counts_what_the_simulator_counts(rig):
-    def counts():
-        return numpy.array([rig.sim.counters()["bytes"], rig.status()["bench"]["check_bytes"]])
-
-    before = counts()
+    before = rig.sim.counters()["bytes"]
     row, = (line for line in rig.evectl("bench", "upload").stdout.splitlines() if " KB, " in line)
     kilobytes = float(row.split(" KB, ")[0].split()[-1])
-    # Some of the checks for bit errors fall between the five uploads, and the more the slower the machine is.
-    counted, checks = (counts() - before) / 5000
-    assert 700 < kilobytes < 714 and 0.99 * (counted - checks) < kilobytes < 1.01 * counted
+    # The simulator also counts the polls and checks between the uploads, and an emulator leaves time for many.
+    counted = (rig.sim.counters()["bytes"] - before) / 5000
+    assert 700 < kilobytes < 714 and kilobytes == pytest.approx(counted, rel=0.05 if EMULATED else 0.01)
     assert "1225.0 KB, 175000 calls" in row
 
 
