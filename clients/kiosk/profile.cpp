@@ -154,6 +154,8 @@ std::vector<std::string> Profile::flags() const
         "--autoplay-policy=no-user-gesture-required",
         "--disable-auto-reload",
         "--disable-touch-drag-drop",
+        // Or Chromium 150 drops taps and scans for half a second, on a page that has no text or picture yet.
+        "--allow-pre-commit-input",
         // These spare the card.
         "--disk-cache-size=16000000",
         "--disable-background-networking",

@@ -11,9 +11,16 @@ namespace {
 constexpr eve::Duration time_to_leave = std::chrono::seconds(40);
 
 constexpr const char* status_script = "performance.getEntriesByType('navigation')[0]?.responseStatus";
-// The load event may never come, as with a camera's stream. By the third frame, the first has reached evectl.
-constexpr const char* drawn_script =
-    "(async () => { for (let frame = 0; frame < 3; ++frame) await new Promise(requestAnimationFrame) })()";
+// The load event may never come, as with a camera's stream, and a page that is all white reports no paint. By the third
+// frame after that, the first has reached evectl.
+constexpr const char* drawn_script = R"((async () => {
+    await new Promise(done => {
+        new PerformanceObserver(done).observe({type: "paint", buffered: true});
+        setTimeout(done, 1000);
+    });
+    for (let frame = 0; frame < 3; ++frame)
+        await new Promise(requestAnimationFrame);
+})())";
 
 // The keys that the focused element asks for; nothing if it is in another document, or leaves that to its type.
 constexpr const char* field_script = R"((() => {
