@@ -11,6 +11,8 @@
 
 namespace evectl {
 
+// As JSON. Throws eved::Error.
+std::string ask_status();
 void print_status(bool as_json);
 // For Prometheus. An eved that cannot be reached is a metric, and no failure.
 void print_metrics(const std::string& display);

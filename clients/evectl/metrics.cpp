@@ -107,7 +107,7 @@ void print_metrics(const std::string& display)
     Metrics metrics(display);
     bool is_up = true;
     try {
-        add_status(metrics, nlohmann::json::parse(eved::Layer("evectl status").status()));
+        add_status(metrics, nlohmann::json::parse(ask_status()));
     } catch (const eved::Error& error) {
         fmt::print(stderr, "evectl: {}\n", eve::printable(error.what()));
         is_up = false;

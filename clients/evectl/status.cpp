@@ -51,9 +51,24 @@ std::string describe_limit(const StatusJson& limit)
 
 } // namespace
 
+std::string ask_status()
+{
+    constexpr const char* name = "evectl status";
+    eved::Layer connection(name);
+    try {
+        return connection.status();
+    } catch (const eved::Error& error) {
+        if (error.code() != EVED_ERROR_DISCONNECTED) {
+            throw;
+        }
+    }
+    // eved ends all connections when it finds its chip.
+    return eved::Layer(name).status();
+}
+
 void print_status(bool as_json)
 {
-    const auto status = nlohmann::ordered_json::parse(eved::Layer("evectl status").status());
+    const auto status = nlohmann::ordered_json::parse(ask_status());
     if (as_json) {
         fmt::print("{}\n", status.dump(2));
         return;

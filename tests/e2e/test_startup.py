@@ -1,9 +1,11 @@
 """Configuration, and what eved says when it cannot drive a panel."""
+import select
 import signal
+import socket
 
 import pytest
 
-from support.rig import EVED, FT813, GREEN, Board, Rig
+from support.rig import EVECTL, EVED, FT813, GREEN, Board, Rig
 from support.waiting import wait_until
 from support.wire import Refused
 
@@ -172,3 +174,21 @@ def test_the_warnings_are_logged_at_the_start_and_at_a_reload(directory):
         rig.eved.send_signal(signal.SIGHUP)
         wait_until(lambda: "reloaded" in rig.log(), "the reload")
         assert [rig.log().count(doubt) for doubt in DOUBTS] == [2, 2, 2]
+
+
+@pytest.mark.parametrize("flag, answer", [("--json", '"chip": "FT813"'), ("--prometheus", "eved_up 1")])
+def test_the_status_is_asked_again_if_eved_ends_the_connection(rig, flag, answer):
+    """As it does at the moment when it finds its chip."""
+    path = rig.directory / "once.sock"
+    with socket.socket(socket.AF_UNIX) as listener, socket.socket(socket.AF_UNIX) as daemon:
+        listener.bind(str(path))
+        listener.listen()
+        daemon.connect(str(rig.socket))
+        asking = rig.spawn(EVECTL, "status", flag, env={**rig.env, "EVED_SOCKET": str(path)})
+        with listener.accept()[0] as first:
+            path.unlink()
+            path.symlink_to(rig.socket)
+            while daemon not in select.select([first, daemon], [], [])[0]:
+                daemon.sendall(first.recv(4096))
+            first.sendall(daemon.recv(4096))
+    assert answer in asking.stdout.read() and asking.wait() == 0
