@@ -22,12 +22,16 @@ constexpr const char* drawn_script = R"((async () => {
         await new Promise(requestAnimationFrame);
 })())";
 
-// The keys that the focused element asks for; nothing if it is in another document, or leaves that to its type.
+// The keys that the focused element asks for; nothing if it is in another document, or is no plain field. Its type
+// counts too, as Chromium 150 does not tell that when the focus goes straight from one field to another.
 constexpr const char* field_script = R"((() => {
     let field = document.hasFocus() ? document.activeElement : null;
     for (let inner; inner = field?.shadowRoot?.activeElement ?? field?.contentDocument?.activeElement;)
         field = inner;
-    return field?.inputMode || (/^(\[0-9]|\\d)([*+]|{[\d,]+})$/.test(field?.pattern) ? "numeric" : "");
+    if (!field?.matches("input, textarea"))
+        return field?.inputMode;
+    const takesDigits = ["number", "tel"].includes(field.type) || /^(\[0-9]|\\d)([*+]|{[\d,]+})$/.test(field.pattern);
+    return field.inputMode || (takesDigits ? "numeric" : "text");
 })())";
 
 Json attach_to(const Json& filter)
@@ -297,6 +301,8 @@ void Tabs::find_field(wayland::Field told, const std::function<void(wayland::Fie
                 found(Field::none);
             } else if (mode == "numeric" || mode == "decimal" || mode == "tel") {
                 found(Field::number);
+            } else if (mode == "text" || mode == "email" || mode == "url" || mode == "search") {
+                found(Field::text);
             } else if (--*awaited == 0) {
                 found(told);
             }
