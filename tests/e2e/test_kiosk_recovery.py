@@ -184,4 +184,5 @@ def test_an_administrator_reloads_it_and_opens_another_address(rig, kiosk):
         assert stranger.returncode == 1 and "are for root, group eved-admin" in stranger.stderr
     rig.evectl("kiosk", "--open", site.url + "other").check_returncode()
     kiosk.shows(RED)
-    assert kiosk.health() == f"ok: {site.url}other" and site.asked == ["/", "/", "/other"]
+    kiosk.wait_for_health(f"ok: {site.url}other")
+    assert site.asked == ["/", "/", "/other"]
