@@ -325,9 +325,13 @@ Chip::Reading Chip::poll(Questions ask)
         require_answer();
     }
     if (ask.swap || ask.health) {
-        coprocessor_.note_read_pointer(read_pointer);
+        const bool is_same_reading = coprocessor_.note_read_pointer(read_pointer);
         reading.progressed = std::exchange(polled_moves_, coprocessor_.moves()) != coprocessor_.moves();
         reading.drained = coprocessor_.is_list_done();
+        // REG_DLSWAP is also 0 before the list asks for its swap, so it counts only if read after the pointer.
+        if (ask.swap && reading.drained && !is_same_reading) {
+            swap = static_cast<std::uint8_t>(link_.read(Reg::dlswap));
+        }
     }
     reading.swapped = ask.swap && reading.drained && (swap & 3U) == 0;
     return reading;

@@ -218,13 +218,11 @@ bool Coprocessor::is_within_sent(std::uint32_t pointer) const
 }
 
 // A wrong reading could make eved overwrite commands. These two values are the usual ones, and noise seldom makes them.
-void Coprocessor::note_read_pointer(std::uint16_t value)
+bool Coprocessor::note_read_pointer(std::uint16_t value)
 {
-    if (value == write_ || value == read_) {
-        move_to(value);
-    } else {
-        read_pointer();
-    }
+    const bool is_usual = value == write_ || value == read_;
+    is_usual ? move_to(value) : read_pointer();
+    return is_usual;
 }
 
 // The pointer moves while it is read, so the less advanced of two readings counts.

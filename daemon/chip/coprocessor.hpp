@@ -40,7 +40,8 @@ public:
     // How long the chip takes over commands that fit the FIFO, without their time on the bus.
     Duration time(std::span<const std::uint32_t> words);
     // Takes a value just read from REG_CMD_READ.
-    void note_read_pointer(std::uint16_t value);
+    // False if it has read the pointer again, which may have moved on meanwhile.
+    bool note_read_pointer(std::uint16_t value);
     // How often it has been seen to move on. A wait and the polls during it both read its pointer, so each must go by
     // this count, and not by its own reading.
     std::uint64_t moves() const { return moves_; }

@@ -57,6 +57,18 @@ def test_any_edits_give_the_exact_picture(start, board, size, arguments):
         assert_shows(rig, picture)
 
 
+def test_a_frame_is_not_called_shown_when_the_chip_has_only_just_run_its_list(start):
+    """On a slow bus, a slow chip often finishes between two readings of its FIFO's pointer."""
+    rig = start(FT813, {**LOSSLESS, "bus.speed_hz": "250kHz"}, ["--pace", "--inflate-rate", 2e5, "--refresh", 20])
+    client = rig.client(rect=(0, 0, 64, 32))
+    for number in range(1, 41):
+        texture = bytes([4 * number, 0] * (32 * 32 + 20 * number))
+        frame = client.frame().CMD_MEMWRITE(0, texture).BITMAP_SOURCE(0).BITMAP_LAYOUT("L8", 64, 32 + number // 2)
+        swaps = rig.sim.state()["swaps"]
+        assert client.show(frame.BITMAP_SIZE(0, 0, 0, 64, 32).BEGIN("BITMAPS").VERTEX2II(0, 0, 0, 0))
+        assert rig.sim.state()["swaps"] > swaps and rig.pixel(0, 0) == (4 * number,) * 3
+
+
 @pytest.mark.parametrize("seed, arguments", [(2, []), (9, ["--pace", "--speeds", "fast"])], ids=["unpaced", "paced"])
 def test_any_edits_end_exact_with_loss_allowed(start, seed, arguments):
     rig = start(sim_arguments=arguments)
