@@ -19,6 +19,7 @@ Traffic traffic_of_writes(const std::vector<std::size_t>& sizes)
 {
     BusCounters counters{};
     CountingBus bus(counters);
+    bus.set_clock(30'000'000);
     for (const std::size_t size : sizes) {
         Exchange(bus, *find_model("FT813")).write(0, Bytes(size)).run();
     }

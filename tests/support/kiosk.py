@@ -93,7 +93,7 @@ class Kiosk(User, contextlib.ExitStack):
 
     def close_browser(self):
         self.process.terminate()
-        assert self.process.wait(PATIENCE) == 0
+        assert self.process.wait(PATIENCE) == 0, self.log_file.read_text(errors="replace")[-4000:]
 
     def log(self):
         """evectl's own lines."""

@@ -4,7 +4,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from support.paths import ROOT
+from support.paths import ROOT, SANITIZED
 from support.rig import CLIENTS, EVECTL
 from support.waiting import wait_until
 
@@ -25,6 +25,10 @@ class User:
         self.home.mkdir()
         self.env = {"HOME": str(self.home), "PATH": "/usr/bin:/bin", "EVED_SOCKET": str(rig.socket), "LANG": "C.UTF-8",
                     "PYGAME_HIDE_SUPPORT_PROMPT": "1"}
+        if SANITIZED:
+            # fontconfig holds a pattern's parts by offsets, which LeakSanitizer cannot follow.
+            (known := self.home / "known-leaks").write_text("leak:libfontconfig.so\n")
+            self.env["LSAN_OPTIONS"] = f"suppressions={known}:print_suppressions=0"
         self.evectl, self.identity = EVECTL, {}
         if os.geteuid() == 0:
             # The build may be where only root can read it.
