@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from support.paths import same_architecture
+from support.paths import SANITIZED, same_architecture
 from support.rig import BT817, EVECTL, FT800, FT813, GREEN
 from support.waiting import wait_until
 
@@ -148,6 +148,8 @@ class Clock:
     """
 
     def __init__(self, rig, now):
+        if SANITIZED:
+            pytest.skip("libfaketime and AddressSanitizer call each other without end, before eved has started")
         self.file = rig.directory / "now"
         rig.stop_eved()
         self.set(now)

@@ -71,6 +71,10 @@ class Host(ExitStack):
         self.env = {**os.environ, "EVED_SOCKET": str(self.socket),
                     "DBUS_SESSION_BUS_ADDRESS": f"unix:path={directory}/dbus.sock"}
         self.env.pop("JOURNAL_STREAM", None)
+        if SANITIZED:
+            # fontconfig keeps its caches to the end, and holds them by offsets, which LeakSanitizer cannot follow.
+            (known := directory / "known-leaks").write_text("leak:libfontconfig.so\n")
+            self.env["LSAN_OPTIONS"] = f"suppressions={known}:print_suppressions=0"
         self.start_dbus()
 
     def start_dbus(self):

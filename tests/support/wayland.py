@@ -26,9 +26,7 @@ class User:
         self.env = {"HOME": str(self.home), "PATH": "/usr/bin:/bin", "EVED_SOCKET": str(rig.socket), "LANG": "C.UTF-8",
                     "PYGAME_HIDE_SUPPORT_PROMPT": "1"}
         if SANITIZED:
-            # fontconfig holds a pattern's parts by offsets, which LeakSanitizer cannot follow.
-            (known := self.home / "known-leaks").write_text("leak:libfontconfig.so\n")
-            self.env["LSAN_OPTIONS"] = f"suppressions={known}:print_suppressions=0"
+            self.env["LSAN_OPTIONS"] = rig.env["LSAN_OPTIONS"]
         self.evectl, self.identity = EVECTL, {}
         if os.geteuid() == 0:
             # The build may be where only root can read it.
