@@ -45,7 +45,9 @@ def test_a_slow_chip_drops_frames_to_stay_with_the_sound_under_an_alert(start, d
     player.stdout.readline()
     assert alert.show(alert.frame().fill(RED)) and rig.pixel(120, 120) == RED
     lags = []
-    while rig.sim.state()["samples_played"] < 22050 * 2:
+    # Only now and then, since drawing the picture for the test keeps an emulated evesim from the bus.
+    for quarter in range(1, 9):
+        wait_until(lambda: rig.sim.state()["samples_played"] >= 22050 * quarter / 4, "the sound to go on")
         lags.append(rig.sim.state()["samples_played"] / 22050 - rig.pixel(8, 8)[1] / 4 / RATE)
     # Each frame takes 0.19 s, so a player that dropped none would be over a second behind.
     assert abs(numpy.median(lags[len(lags) // 2:])) < (0.7 if EMULATED else 0.4)
