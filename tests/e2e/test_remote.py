@@ -141,6 +141,7 @@ def test_it_follows_the_panel_through_sleep_a_turn_and_a_restart(rig):
     with Viewer(start_remote(rig)[1]) as viewer:
         viewer.hears("eved", '"power": "sleep"')
         viewer.hears("screen", "turn it on first")
+        viewer.hears("site", "title")
         del viewer.news["site"]
         viewer.send("ping")
         viewer.hears("site", "title")
