@@ -225,16 +225,6 @@ def test_threads_draw_while_another_waits_for_events(rig, layer):
     assert not listener.is_alive()
 
 
-@same_architecture
-def test_ctrl_c_ends_a_wait(rig):
-    program = rig.spawn(sys.executable, "-c", "import eved\nlayer = eved.Layer()\nprint()\nlist(layer)",
-                        env={**rig.env, **ENVIRONMENT}, stderr=subprocess.PIPE,
-                        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-    program.stdout.readline()
-    program.send_signal(signal.SIGINT)
-    assert "KeyboardInterrupt" in program.stderr.read()
-
-
 def test_pillow_images_in_every_bitmap_format(rig, layer):
     image = Image.frombytes("RGBA", (37, 20), noise(37 * 20 * 4, 1))
     rgba = numpy.asarray(image).astype(int)

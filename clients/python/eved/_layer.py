@@ -22,14 +22,17 @@ from ._types import (Display, Ending, ErrorCode, Event, EventType, FlashInfo, Gp
 
 _KNOWN_EVENTS = frozenset(EventType)
 
+# Python acts on Ctrl-C between calls. A signal that comes just before a call, or in another thread, does not end it.
+_LONGEST_WAIT = 1.0
+
 
 def _deadline(timeout: float | None) -> float:
     return math.inf if timeout is None else time.monotonic() + timeout
 
 
 def _milliseconds_until(deadline: float) -> int:
-    """At most an hour; callers wait again."""
-    return math.ceil(1000 * max(0, min(deadline - time.monotonic(), 3600)))
+    """At most _LONGEST_WAIT; callers wait again."""
+    return math.ceil(1000 * max(0, min(deadline - time.monotonic(), _LONGEST_WAIT)))
 
 
 class Layer:
@@ -231,7 +234,10 @@ class Layer:
             return dict(json.loads(text.value or b""))
 
     def calibrate(self, timeout: float | None = 30) -> None:
-        """Returns when the result is stored. `timeout` is for each tap. Needs root or group eved-admin."""
+        """Returns when the result is stored. `timeout` is for each tap. Needs root or group eved-admin.
+
+        Ctrl-C takes effect only when it ends.
+        """
         timeout_ms = -1 if timeout is None else max(0, round(1000 * timeout))
         with self._using() as client:
             check(library().eved_calibrate(client, *ints(timeout_ms)))

@@ -1,6 +1,6 @@
 """Sound and video files, through libeved-media. eved_media.h describes each call."""
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 
 from ._layer import Layer
 from ._library import ints, succeeded
@@ -12,16 +12,24 @@ KeepGoing = Callable[[], object]
 def _play(layer: Layer, play: Callable[..., int], arguments: list[object], keep_going: KeepGoing | None) -> bool:
     raised: list[BaseException] = []
 
-    # ctypes would swallow an exception, Ctrl-C included.
-    def ask(_: object) -> int:
+    # ctypes would swallow an exception. Ctrl-C raises one on entering a function, before any `try` in it, whereas a
+    # generator resumes inside its `try`.
+    def answer() -> Generator[bool, object, None]:
         try:
-            return int(not raised and (keep_going is None or bool(keep_going())))
+            yield True
+            while True:
+                yield keep_going is None or bool(keep_going())
+        except GeneratorExit:
+            raise
         except BaseException as error:
             raised.append(error)
-            return 0
+        while True:
+            yield False
 
+    answers = answer()
+    next(answers)
     with layer._using() as client:
-        played = succeeded(play(client, *arguments, KEEP_GOING(ask), None))
+        played = succeeded(play(client, *arguments, KEEP_GOING(answers.send), None))
     if raised:
         raise raised[0]
     return played
