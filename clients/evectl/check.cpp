@@ -1,4 +1,5 @@
 // evectl check, a plug-in for Nagios, Icinga and the like.
+#include "clients/evectl/ask.hpp"
 #include "clients/evectl/commands.hpp"
 #include "common/clock.hpp"
 
@@ -48,8 +49,8 @@ Verdict check(const std::vector<std::string>& layer_names)
 {
     std::vector<Finding> findings;
     try {
-        eved::Layer connection("evectl check");
-        const nlohmann::json status = status_after_probing(connection, layer_names);
+        const nlohmann::json status =
+            ask("evectl check", [&](eved::Layer& connection) { return status_after_probing(connection, layer_names); });
         findings = judge(status, layer_names);
         if (findings.empty()) {
             findings.push_back({Verdict::ok, summary_of(status)});

@@ -1,3 +1,4 @@
+#include "clients/evectl/ask.hpp"
 #include "clients/evectl/commands.hpp"
 
 #include <eved.hpp>
@@ -53,17 +54,7 @@ std::string describe_limit(const StatusJson& limit)
 
 std::string ask_status()
 {
-    constexpr const char* name = "evectl status";
-    eved::Layer connection(name);
-    try {
-        return connection.status();
-    } catch (const eved::Error& error) {
-        if (error.code() != EVED_ERROR_DISCONNECTED) {
-            throw;
-        }
-    }
-    // eved ends all connections when it finds its chip.
-    return eved::Layer(name).status();
+    return ask("evectl status", [](eved::Layer& connection) { return connection.status(); });
 }
 
 void print_status(bool as_json)

@@ -176,15 +176,16 @@ def test_the_warnings_are_logged_at_the_start_and_at_a_reload(directory):
         assert [rig.log().count(doubt) for doubt in DOUBTS] == [2, 2, 2]
 
 
-@pytest.mark.parametrize("flag, answer", [("--json", '"chip": "FT813"'), ("--prometheus", "eved_up 1")])
-def test_the_status_is_asked_again_if_eved_ends_the_connection(rig, flag, answer):
+@pytest.mark.parametrize("command, answer", [("status --json", '"chip": "FT813"'), ("status --prometheus", "eved_up 1"),
+                                             ("check", "EVED OK")])
+def test_the_status_is_asked_again_if_eved_ends_the_connection(rig, command, answer):
     """As it does at the moment when it finds its chip."""
     path = rig.directory / "once.sock"
     with socket.socket(socket.AF_UNIX) as listener, socket.socket(socket.AF_UNIX) as daemon:
         listener.bind(str(path))
         listener.listen()
         daemon.connect(str(rig.socket))
-        asking = rig.spawn(EVECTL, "status", flag, env={**rig.env, "EVED_SOCKET": str(path)})
+        asking = rig.spawn(EVECTL, *command.split(), env={**rig.env, "EVED_SOCKET": str(path)})
         with listener.accept()[0] as first:
             path.unlink()
             path.symlink_to(rig.socket)
