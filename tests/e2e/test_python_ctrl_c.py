@@ -1,8 +1,5 @@
 """Ctrl-C in a Python program that waits."""
-import contextlib
 import signal
-import socket
-import struct
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +9,7 @@ import pytest
 from support import wire
 from support.paths import same_architecture
 from support.python_package import ENVIRONMENT
+from support.relay import start_relay
 from support.video import make_video
 from support.waiting import wait_until
 
@@ -53,15 +51,8 @@ def test_it_ends_a_wait_for_events(rig, taken_by):
 
 
 def test_it_ends_a_wait_for_a_frame_that_is_never_shown(rig, taken_by):
-    path = str(rig.directory / "relay.sock")
-    with socket.create_server(path, family=socket.AF_UNIX) as listener:
-        program = start_program(rig, "layer.wait_shown()", EVED_SOCKET=path)
-        with listener.accept()[0] as client, contextlib.closing(wire.Connection(rig.socket)) as daemon:
-            for answer in (wire.WELCOME, wire.DONE):
-                daemon.socket.sendall(client.recv(4096))
-                kind, serial, payload = next(each for each in iter(daemon.receive, None) if each.type == answer)
-                client.sendall(struct.pack("<III", len(payload), kind, serial) + payload)
-            assert_ctrl_c_ends(program, taken_by)
+    relay = start_relay(rig, reword=lambda kind, payload: None if kind == wire.SHOWN else payload)
+    assert_ctrl_c_ends(start_program(rig, "layer.wait_shown()", EVED_SOCKET=str(relay)), taken_by)
 
 
 @pytest.mark.parametrize("kind, arguments", [("sound", ("track.wav",)), ("video", ("film.avi", 320, 240))])

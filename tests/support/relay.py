@@ -17,7 +17,8 @@ def encoded(kind, serial, payload):
 
 
 def start_relay(rig, retype=lambda kind: kind, reword=lambda kind, payload: payload):
-    """Gives its socket. `retype` gives each request's type, and `reword` the payload of what eved sends."""
+    """Gives its socket. `retype` gives each request's type, and `reword` the payload of what eved sends, or None to
+    drop that message."""
     class Handler(socketserver.BaseRequestHandler):
         def handle(self):
             with socket.socket(socket.AF_UNIX) as eved, contextlib.suppress(OSError):
@@ -31,7 +32,8 @@ def start_relay(rig, retype=lambda kind: kind, reword=lambda kind, payload: payl
         def answer(self, eved):
             with eved, contextlib.suppress(OSError):
                 for kind, serial, payload in messages(eved):
-                    self.request.sendall(encoded(kind, serial, reword(kind, payload)))
+                    if (reworded := reword(kind, payload)) is not None:
+                        self.request.sendall(encoded(kind, serial, reworded))
 
     path = rig.directory / "relay.sock"
     server = rig.enter_context(socketserver.ThreadingUnixStreamServer(str(path), Handler))
